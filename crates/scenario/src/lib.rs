@@ -13,6 +13,7 @@ mod fields;
 mod files;
 mod format;
 mod knob;
+mod nested;
 mod notation;
 mod pasted;
 mod path;

@@ -3,7 +3,8 @@
 use crate::change::Change;
 use crate::document::{Node, Value};
 use crate::error::{Error, Result};
-use crate::path::{self, Path};
+use crate::nested::{flatten, is_bounds};
+use crate::path::Path;
 use crate::point::{PointSpec, Shown};
 use crate::range;
 use crate::units::TimeUnit;
@@ -20,23 +21,6 @@ struct Axis {
 pub struct Sweep {
     axes: Vec<Axis>,
     variants: indexmap::IndexMap<String, Vec<Change>>,
-}
-
-/// The values in nested tables, each with the parts of the dotted key that leads to it.
-pub fn flatten(
-    node: &Node,
-    parts: Vec<String>,
-    is_value: &dyn Fn(&[String], &Node) -> bool,
-    found: &mut Vec<(Vec<String>, Node)>,
-) {
-    match node.as_table() {
-        Some(table) if parts.is_empty() || !is_value(&parts, node) => {
-            for (key, entry) in table {
-                flatten(entry, [parts.clone(), path::split(key)].concat(), is_value, found);
-            }
-        }
-        _ => found.push((parts, node.clone())),
-    }
 }
 
 /// Follows a key that a sweep or a variant changes.
@@ -241,12 +225,6 @@ impl Sweep {
             }
         }
     }
-}
-
-/// Whether a table under `[expect]` is a pair of limits, rather than part of a result's name.
-pub fn is_bounds(node: &Node) -> bool {
-    let is_limit = |key| node.get(key).is_some_and(|limit| limit.as_table().is_none());
-    is_limit("min") || is_limit("max") || node.as_table().is_some_and(|table| table.is_empty())
 }
 
 fn is_source_or_station(steps: &[String]) -> bool {

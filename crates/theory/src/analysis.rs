@@ -1,5 +1,6 @@
 //! What theory has to say about a model.
 
+use crate::overload::Overload;
 use crate::prediction::Prediction;
 use kendall_model::{Scope, Warning};
 use std::collections::BTreeMap;
@@ -27,7 +28,7 @@ pub struct StationLoad {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stability {
     Stable,
-    Unstable(crate::Overload),
+    Unstable(Overload),
     /// Only simulation can tell.
     Unknown,
 }

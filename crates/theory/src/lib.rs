@@ -6,6 +6,7 @@
 mod analysis;
 mod chain;
 mod network;
+mod overload;
 mod prediction;
 mod service_level;
 mod single;
@@ -13,7 +14,8 @@ mod single;
 pub use analysis::{Analysis, Stability, StationLoad};
 pub use chain::MARKOV_CHAIN;
 pub use chain::periods::PeriodSolver;
-pub use network::{Overload, analyse_within, loads};
+pub use network::{analyse_within, loads};
+pub use overload::Overload;
 pub use prediction::Prediction;
 
 use kendall_model::{Length, Measure, Model, RunSettings};

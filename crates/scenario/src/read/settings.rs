@@ -6,7 +6,7 @@ use crate::error::{Place, Result};
 use crate::fields::Fields;
 use crate::format::{self, BOUNDS, MEASURE, REPORT, RUN};
 use crate::result_name::ResultNames;
-use crate::{path, range, sweep};
+use crate::{nested, path, range};
 use kendall_model::{
     Arrivals, Expectation, Experiment, Length, Limit, Measure, Model, ResultKey, RunSettings,
     limits,
@@ -17,9 +17,9 @@ pub fn flat_expectations(node: &Node) -> Result<Node> {
     node.table()?;
     let mut found = Vec::new();
     let is_value = |parts: &[String], node: &Node| {
-        sweep::is_bounds(node) || (parts.len() > 1 && node.opens_with('{'))
+        nested::is_bounds(node) || (parts.len() > 1 && node.opens_with('{'))
     };
-    sweep::flatten(node, Vec::new(), &is_value, &mut found);
+    nested::flatten(node, Vec::new(), &is_value, &mut found);
     Ok(Node::from_entries(
         found.into_iter().map(|(parts, node)| (path::result_name(&parts), node)),
         &node.place,

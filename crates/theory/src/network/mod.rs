@@ -31,8 +31,6 @@ mod tandem;
 mod traffic;
 mod values;
 
-pub use overload::Overload;
-
 use crate::chain::{self, Budget, Question};
 use crate::{Analysis, Stability, StationLoad};
 use closed::Closed;
