@@ -33,12 +33,41 @@ pub enum Arrivals {
         frame: u32,
         slot: f64,
     },
+    /// Independent streams, each in turn on and off, and in equilibrium at time 0. Both times have
+    /// positive means, and each draw is independent.
+    OnOff {
+        streams: u32,
+        on: Distribution,
+        off: Distribution,
+        sending: Sending,
+    },
     /// At these times: at least one, none negative, in rising order.
     Trace {
         times: Arc<[f64]>,
     },
     /// A library user's own.
     Custom(Arc<dyn ArrivalProcess>),
+}
+
+/// How a stream sends while it is on. Both values are positive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sending {
+    Poisson {
+        rate: f64,
+    },
+    /// By a clock that pauses while the stream is off.
+    Periodic {
+        interval: f64,
+    },
+}
+
+impl Sending {
+    pub fn rate(self) -> f64 {
+        match self {
+            Self::Poisson { rate } => rate,
+            Self::Periodic { interval } => 1.0 / interval,
+        }
+    }
 }
 
 impl Arrivals {
@@ -59,6 +88,9 @@ impl Arrivals {
             Self::Trains { streams, cells, frame, slot } => {
                 f64::from(*streams) * f64::from(*cells) / (f64::from(*frame) * slot)
             }
+            Self::OnOff { streams, on, off, sending } => {
+                f64::from(*streams) * sending.rate() * on.mean() / (on.mean() + off.mean())
+            }
             Self::Trace { times } => match **times {
                 [first, .., last] if last > first => (times.len() - 1) as f64 / (last - first),
                 _ => 0.0,
@@ -73,7 +105,7 @@ impl Arrivals {
             Self::Poisson { rate } => *rate > 0.0,
             Self::Deterministic { .. } | Self::Trace { .. } => false,
             Self::Renewal { interval } => interval.is_random(),
-            Self::Map { .. } | Self::Trains { .. } | Self::Custom(_) => true,
+            Self::Map { .. } | Self::Trains { .. } | Self::OnOff { .. } | Self::Custom(_) => true,
         }
     }
 }

@@ -37,6 +37,12 @@ pub enum Distribution {
         mean: f64,
         cv: f64,
     },
+    /// Drawn again when negative. `center` and `sd` are those before that, so the mean is more than
+    /// `center`, which may be 0.
+    Normal {
+        center: f64,
+        sd: f64,
+    },
     Weibull {
         mean: f64,
         shape: f64,
@@ -117,6 +123,7 @@ impl Distribution {
             Lognormal { mean, cv } => {
                 mean.powi(power) * (1.0 + cv * cv).powi(power * (power - 1) / 2)
             }
+            Normal { center, sd } => normal_moment(*center, *sd, n),
             Weibull { mean, shape } => {
                 let ln_gamma = |k: f64| libm::lgamma(1.0 + k / shape);
                 mean.powi(power) * libm::exp(ln_gamma(order) - order * ln_gamma(1.0))
@@ -163,6 +170,7 @@ impl Distribution {
             | Triangular { .. }
             | Gamma { .. }
             | Lognormal { .. }
+            | Normal { .. }
             | Weibull { .. }
             | Hyperexponential { .. }
             | PhaseType { .. }
@@ -191,6 +199,7 @@ impl Distribution {
             | Triangular { .. }
             | Gamma { .. }
             | Lognormal { .. }
+            | Normal { .. }
             | Weibull { .. }
             | Pareto { .. }
             | Hyperexponential { .. }
@@ -213,6 +222,7 @@ impl Distribution {
             | Triangular { .. }
             | Gamma { .. }
             | Lognormal { .. }
+            | Normal { .. }
             | Weibull { .. }
             | Pareto { .. }
             | Hyperexponential { .. }
@@ -238,6 +248,7 @@ impl Distribution {
             | Triangular { .. }
             | Gamma { .. }
             | Lognormal { .. }
+            | Normal { .. }
             | Weibull { .. }
             | Pareto { .. }
             | Hyperexponential { .. }
@@ -258,6 +269,7 @@ impl Distribution {
             | Triangular { .. }
             | Gamma { .. }
             | Lognormal { .. }
+            | Normal { .. }
             | Weibull { .. }
             | Pareto { .. }
             | Hyperexponential { .. }
@@ -281,6 +293,7 @@ impl Distribution {
             | Weibull { mean: x, .. }
             | Pareto { mean: x, .. }
             | Geometric { step: x, .. } => *x *= factor,
+            Normal { center, sd } => [center, sd].into_iter().for_each(|x| *x *= factor),
             Uniform { min, max } => [min, max].into_iter().for_each(|x| *x *= factor),
             Triangular { min, mode, max } => {
                 [min, mode, max].into_iter().for_each(|x| *x *= factor)
@@ -320,6 +333,17 @@ fn symmetric_sum(points: &[f64], degree: i32) -> f64 {
 
 fn binomial(n: u32, k: u32) -> f64 {
     (0..k).fold(1.0, |c, i| c * f64::from(n - i) / f64::from(i + 1))
+}
+
+/// Of a normal distribution cut off at 0. Integration by parts gives each moment from the two before.
+fn normal_moment(center: f64, sd: f64, n: u32) -> f64 {
+    let z = center / sd;
+    let density = libm::exp(-z * z / 2.0) / std::f64::consts::TAU.sqrt();
+    let kept = libm::erfc(-z / std::f64::consts::SQRT_2) / 2.0;
+    let first = (1.0, center + sd * density / kept);
+    (1..n)
+        .fold(first, |(before, last), k| (last, center * last + f64::from(k) * sd * sd * before))
+        .1
 }
 
 /// From X = 1 + X' with probability 1 - 1/mean, and X = 1 otherwise.
@@ -379,6 +403,9 @@ mod tests {
         assert_moments(Uniform { min: 1.0, max: 3.0 }, [2.0, 13.0 / 3.0, 10.0]);
         assert_moments(Triangular { min: 0.0, mode: 1.0, max: 2.0 }, [1.0, 7.0 / 6.0, 1.5]);
         assert_moments(Lognormal { mean: 1.0, cv: 1.0 }, [1.0, 2.0, 8.0]);
+        let half = (2.0 / std::f64::consts::PI).sqrt();
+        assert_moments(Normal { center: 0.0, sd: 1.0 }, [half, 1.0, 2.0 * half]);
+        assert_moments(Normal { center: 20.0, sd: 1.0 }, [20.0, 401.0, 8060.0]);
         assert_moments(Weibull { mean: 2.0, shape: 0.5 }, [2.0, 24.0, 720.0]);
         assert_moments(Pareto { mean: 1.5, shape: 3.0 }, [1.5, 3.0, f64::INFINITY]);
         assert_moments(Geometric { mean: 2.0, step: 1.0 }, [2.0, 6.0, 26.0]);

@@ -4,12 +4,19 @@ use crate::{Arrivals, Distribution, Metric, Model, Origin, Periods, ResultKey, S
 
 impl Model {
     /// The model as it would be if this period lasted for ever. Unlike any other model, it may have
-    /// a station with no servers, or no source that is not silent.
+    /// a station or team with no servers, or no source that is not silent.
     pub fn in_period(&self, period: usize) -> Self {
         let mut model =
             Self { sources: self.sources.clone(), stations: self.stations.clone(), periods: None };
-        let Some(Periods { lengths: _, labels: _, repeat: _, rates, servers, services }) =
-            &self.periods
+        let Some(Periods {
+            lengths: _,
+            labels: _,
+            repeat: _,
+            rates,
+            servers,
+            team_servers,
+            services,
+        }) = &self.periods
         else {
             return model;
         };
@@ -20,6 +27,10 @@ impl Model {
         }
         for (&station, servers) in servers {
             model.stations[station].servers = Servers::Finite(servers[period]);
+        }
+        let teams = model.stations.iter_mut().flat_map(|station| &mut station.teams);
+        for (index, team) in teams.enumerate() {
+            team.servers = team_servers.get(&index).map_or(team.servers, |counts| counts[period]);
         }
         for (&(station, source), services) in services {
             let service = match source {
@@ -54,8 +65,10 @@ impl Model {
         let Some(periods) = &self.periods else { return Vec::new() };
         let mut exists = vec![!key.metric.is_about_customers(); periods.count()];
         match key.scope {
-            Scope::Station(station) if key.metric == Metric::Utilization => {
-                let counts = periods.servers.get(&station).into_iter().flatten();
+            Scope::Station(index) | Scope::Team(index) if key.metric == Metric::Utilization => {
+                let is_team = matches!(key.scope, Scope::Team(_));
+                let counts = if is_team { &periods.team_servers } else { &periods.servers };
+                let counts = counts.get(&index).into_iter().flatten();
                 exists.iter_mut().zip(counts).for_each(|(exists, &count)| *exists = count > 0);
             }
             _ if key.metric.is_about_customers() => {
@@ -75,6 +88,7 @@ impl Model {
             Scope::System => true,
             Scope::Source(own) => own == index,
             Scope::Station(station) => self.reachable(index).contains(&station),
+            Scope::Team(_) => false,
         };
         if comes {
             let counts = self.arrivals_by_period(index);

@@ -6,6 +6,8 @@
 //! This crate is internal to `kendall`, whose library is the supported interface.
 
 mod arrivals;
+mod behaviour;
+mod discipline;
 mod distribution;
 mod experiment;
 mod in_period;
@@ -19,14 +21,16 @@ mod reading;
 mod trace_kind;
 mod written;
 
-pub use arrivals::Arrivals;
+pub use arrivals::{Arrivals, Sending};
+pub use behaviour::{Outages, Retry, Team};
+pub use discipline::Discipline;
 pub use distribution::Distribution;
 pub use experiment::{
     Expectation, Experiment, Length, Limit, Link, Measure, Presentation, RunSettings, Warning,
 };
 pub use metric::{Dimension, Metric, ResultKey, Scope, TheoryKind};
 pub use network::{
-    Discipline, Model, NEGLIGIBLE_PROBABILITY, Origin, Pick, Servers, Source, Station, Step, Visit,
+    Model, NEGLIGIBLE_PROBABILITY, Origin, OwnStep, Pick, Servers, Source, Station, Step, Visit,
     WhenFull, leaving_probability,
 };
 pub use periods::Periods;

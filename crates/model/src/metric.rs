@@ -3,21 +3,28 @@
 use crate::Model;
 use serde::{Deserialize, Serialize};
 
-/// Whose result it is: everyone end to end, one class end to end, or one station per visit.
+/// Whose result it is: everyone end to end, one class end to end, one station per visit, or one
+/// team of servers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scope {
     System,
     Source(usize),
     Station(usize),
+    /// Counted along [`Model::teams`]. It has only `utilization` and `throughput`.
+    Team(usize),
 }
 
 impl Scope {
-    /// `system`, `source.NAME` or `station.NAME`.
+    /// `system`, `source.NAME`, `station.NAME` or `station.NAME.team.TEAM`.
     pub fn name(self, model: &Model) -> String {
         match self {
             Self::System => "system".into(),
             Self::Source(index) => format!("source.{}", model.sources[index].name),
             Self::Station(index) => format!("station.{}", model.stations[index].name),
+            Self::Team(index) => {
+                let (station, team) = model.team(index);
+                format!("station.{}.team.{}", model.stations[station].name, team.name)
+            }
         }
     }
 }
@@ -46,6 +53,8 @@ pub enum Metric {
     PAbandon,
     /// Mean visits of those who completed; end to end only.
     Hops,
+    /// Mean returns after a failed try, over all customers; end to end only.
+    Retries,
     /// Share of all arrivals that were served, and waited at most `at`.
     ServiceLevel,
     /// P(wait > at) among those served.
@@ -60,6 +69,13 @@ pub enum Metric {
     WaitQuantile,
     /// The least x with P(sojourn <= x) >= at among those served.
     SojournQuantile,
+    /// The longest sojourn at a station. For a source, the longest time from passing its first token
+    /// bucket to leaving the system.
+    MaxDelay,
+    /// The most customers present at a station.
+    MaxNumber,
+    /// The most bytes at a link that have yet to be sent.
+    MaxBytes,
     Arrived,
     Completed,
     Lost,
@@ -79,7 +95,7 @@ pub enum Dimension {
 
 use Metric::*;
 
-const NAMES: [(Metric, &str); 22] = [
+const NAMES: [(Metric, &str); 26] = [
     (Sojourn, "sojourn"),
     (Wait, "wait"),
     (Number, "number"),
@@ -90,6 +106,7 @@ const NAMES: [(Metric, &str); 22] = [
     (PLoss, "p_loss"),
     (PAbandon, "p_abandon"),
     (Hops, "hops"),
+    (Retries, "retries"),
     (ServiceLevel, "service_level"),
     (WaitTail, "wait_tail"),
     (SojournTail, "sojourn_tail"),
@@ -97,6 +114,9 @@ const NAMES: [(Metric, &str); 22] = [
     (NumberProb, "number_prob"),
     (WaitQuantile, "wait_quantile"),
     (SojournQuantile, "sojourn_quantile"),
+    (MaxDelay, "max_delay"),
+    (MaxNumber, "max_number"),
+    (MaxBytes, "max_bytes"),
     (Arrived, "arrived"),
     (Completed, "completed"),
     (Lost, "lost"),
@@ -115,7 +135,7 @@ impl Metric {
 
     pub fn dimension(self) -> Dimension {
         match self {
-            Sojourn | Wait | WaitQuantile | SojournQuantile => Dimension::Time,
+            Sojourn | Wait | WaitQuantile | SojournQuantile | MaxDelay => Dimension::Time,
             Throughput => Dimension::Rate,
             PWait | PLoss | PAbandon | ServiceLevel | WaitTail | SojournTail | NumberTail
             | NumberProb => Dimension::Probability,
@@ -137,6 +157,11 @@ impl Metric {
         matches!(self, WaitQuantile | SojournQuantile)
     }
 
+    /// Whether it is the largest value seen, which theory can only bound.
+    pub fn is_maximum(self) -> bool {
+        matches!(self, MaxDelay | MaxNumber | MaxBytes)
+    }
+
     /// Whether this is one of the counts of customers per replication.
     pub fn is_census(self) -> bool {
         self >= Arrived
@@ -145,20 +170,34 @@ impl Metric {
     /// Whether it is a mean or a share over customers, rather than over time or a count.
     pub fn is_about_customers(self) -> bool {
         match self {
-            Sojourn | Wait | PWait | PLoss | PAbandon | Hops | ServiceLevel | WaitTail
-            | SojournTail | WaitQuantile | SojournQuantile => true,
+            Sojourn | Wait | PWait | PLoss | PAbandon | Hops | Retries | ServiceLevel
+            | WaitTail | SojournTail | WaitQuantile | SojournQuantile => true,
             Number | Queue | Utilization | Throughput | NumberTail | NumberProb | Arrived
-            | Completed | Lost | Abandoned | Unfinished => false,
+            | Completed | Lost | Abandoned | Unfinished | MaxDelay | MaxNumber | MaxBytes => false,
         }
     }
 
     /// Whether the metric has a meaning in this scope.
     pub fn applies_to(self, scope: Scope, model: &Model) -> bool {
         match (self, scope) {
+            (_, Scope::Team(_)) => matches!(self, Utilization | Throughput),
             (Utilization, Scope::Station(index)) => {
-                model.stations[index].servers != crate::Servers::Infinite
+                let station = &model.stations[index];
+                station.servers != crate::Servers::Infinite && station.bucket.is_none()
             }
-            (Utilization, _) | (Hops, Scope::Station(_)) => false,
+            (Retries, Scope::System) => model.sources.iter().any(|source| source.retry.is_some()),
+            (Retries, Scope::Source(index)) => model.sources[index].retry.is_some(),
+            (MaxBytes, Scope::Station(index)) if model.stations[index].bandwidth.is_none() => false,
+            (MaxDelay | MaxNumber | MaxBytes, Scope::Station(index)) => {
+                model.stations[index].bucket.is_none() && model.has_token_bucket()
+            }
+            (MaxDelay, Scope::Source(index)) => {
+                let mut stations =
+                    model.sources[index].route.iter().flat_map(crate::Step::stations);
+                stations.any(|&station| model.stations[station].bucket.is_some())
+            }
+            (Utilization | MaxDelay | MaxNumber | MaxBytes, _)
+            | (Hops | Retries, Scope::Station(_)) => false,
             _ => !self.is_census() || scope == Scope::System,
         }
     }

@@ -1,12 +1,13 @@
 //! Sources, stations, and the routes between them.
 
-use crate::{Arrivals, Distribution, Periods};
+use crate::{Arrivals, Discipline, Distribution, Outages, Periods, Retry, Team};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A queueing system. Stations and sources are referred to by their index, in file order.
 ///
 /// There is at least one source that is not silent. Every station that a source can reach has a
-/// service for it, and from each such station its customers can leave.
+/// service for it, and a team with the skill if it has teams. From each such station its
+/// customers can leave, unless the run has a horizon.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub sources: Vec<Source>,
@@ -28,6 +29,15 @@ pub struct Source {
     pub route: Vec<Step>,
     /// What this class does differently, by station.
     pub at: BTreeMap<usize, Visit>,
+    /// What it does differently at single steps, by their place in the route. This comes before `at`.
+    pub own_steps: BTreeMap<usize, OwnStep>,
+    /// Its share of a server under fair queueing; positive.
+    pub weight: f64,
+    /// The chance that an arrival who would have to wait, and finds 0, 1, 2, ... in the waiting room,
+    /// is lost at once. The last holds for longer lines. Empty, or with an entry above 0. Nobody has
+    /// to wait for a shared processor that is up.
+    pub balk: Vec<f64>,
+    pub retry: Option<Retry>,
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +58,14 @@ pub struct Visit {
     pub next: Option<Vec<(usize, f64)>>,
 }
 
+/// The priority and service of one step of a route, where they are not the usual ones.
+#[derive(Clone, Debug, Default)]
+pub struct OwnStep {
+    pub priority: Option<u32>,
+    /// No station of the step serves in bulk or is a token bucket.
+    pub service: Option<Distribution>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Station(usize),
@@ -55,6 +73,18 @@ pub enum Step {
     Choice {
         pick: Pick,
         among: Vec<usize>,
+    },
+    /// A task goes to each of two or more distinct stations, with its own service draw. The customer
+    /// goes on when `join` tasks are done, and is lost once too many have been refused, have balked or
+    /// have given up for good. Either way the rest are withdrawn, but only after all have been sent.
+    /// A task retries by itself. End to end the step is one hop, with the service of the task that
+    /// ended it.
+    ///
+    /// None of the stations blocks, serves in bulk, uses WFQ or is a token bucket, and no station
+    /// that blocks comes straight after. If this is the last step, none has a `next`.
+    Fork {
+        among: Vec<usize>,
+        join: usize,
     },
 }
 
@@ -80,12 +110,33 @@ pub struct Station {
     /// Bulk service: an idle server starts at once on up to this many (whole, at least 1) of those
     /// waiting. The discipline is then not preemptive, and no class has its own service here.
     pub serves: Option<Distribution>,
-    /// No station that blocks comes straight after one with bulk service, processor sharing or a delay.
+    /// No station that blocks comes straight after one with bulk service, processor sharing, a delay
+    /// or tokens. None has slots, skills, a buffer or tokens itself.
     pub when_full: WhenFull,
     /// Stations with their positive probabilities. The rest is the [`leaving_probability`].
     pub next: Vec<(usize, f64)>,
     /// Propagation time after service. It counts end to end, but not in this station.
     pub delay: f64,
+    pub outages: Option<Outages>,
+    /// Services start only at multiples of this positive time. Those who wait for one need a place
+    /// in the room. The discipline [serves to the end](Discipline::serves_to_the_end).
+    pub starts_every: Option<f64>,
+    /// Empty, or the groups whose servers add up to `servers`. The discipline then serves to the end
+    /// and does not go by weight, and service is not in bulk.
+    pub teams: Vec<Team>,
+    /// If it is a token bucket: the time that it takes to fill from empty. A customer's `service` is
+    /// then the time in which its tokens are earned, and it gets no real service. It passes, in
+    /// order, once the tokens are there, and is refused if they are more than the bucket holds.
+    /// The bucket starts full. The station has one server, FIFO, and no outages, slots, teams, bulk
+    /// service or buffer.
+    pub bucket: Option<f64>,
+    /// In place of `waiting_room`: the most that the services of those in the room may add up to.
+    /// One who can start at once needs no room. The discipline serves to the end, and not in bulk.
+    pub buffer: Option<f64>,
+    /// The service time that a weight of 1 gains in a round of deficit round robin; see [`Model::quantum`].
+    pub quantum: Option<f64>,
+    /// Of a link, in bits per time unit. It turns a service time back into a size.
+    pub bandwidth: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,22 +144,6 @@ pub enum Servers {
     /// At least one.
     Finite(u32),
     Infinite,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Discipline {
-    #[default]
-    Fifo,
-    Lifo,
-    Random,
-    Priority,
-    PreemptivePriority,
-    /// With `n` present and `c` servers, each is served at rate min(1, c/n). A customer's wait is
-    /// its sojourn less its own service, and the queue is those beyond the first `c`.
-    ProcessorSharing,
-    ShortestJobFirst,
-    LongestJobFirst,
-    ShortestRemainingTime,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -137,97 +172,21 @@ impl Servers {
     }
 }
 
-impl Discipline {
-    pub const ALL: [Self; 9] = [
-        Self::Fifo,
-        Self::Lifo,
-        Self::Random,
-        Self::Priority,
-        Self::PreemptivePriority,
-        Self::ProcessorSharing,
-        Self::ShortestJobFirst,
-        Self::LongestJobFirst,
-        Self::ShortestRemainingTime,
-    ];
-
-    /// Its name in a scenario.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Fifo => "fifo",
-            Self::Lifo => "lifo",
-            Self::Random => "random",
-            Self::Priority => "priority",
-            Self::PreemptivePriority => "preemptive_priority",
-            Self::ProcessorSharing => "ps",
-            Self::ShortestJobFirst => "sjf",
-            Self::LongestJobFirst => "ljf",
-            Self::ShortestRemainingTime => "srpt",
-        }
-    }
-
-    /// Whether those present share the servers, so that nobody has one to itself.
-    pub fn shares_servers(self) -> bool {
-        match self {
-            Self::ProcessorSharing => true,
-            Self::Fifo
-            | Self::Lifo
-            | Self::Random
-            | Self::Priority
-            | Self::PreemptivePriority
-            | Self::ShortestJobFirst
-            | Self::LongestJobFirst
-            | Self::ShortestRemainingTime => false,
-        }
-    }
-
-    /// Whether a customer interrupts the service of any with a lower priority.
-    pub fn preempts_by_priority(self) -> bool {
-        match self {
-            Self::PreemptivePriority => true,
-            Self::Fifo
-            | Self::Lifo
-            | Self::Random
-            | Self::Priority
-            | Self::ProcessorSharing
-            | Self::ShortestJobFirst
-            | Self::LongestJobFirst
-            | Self::ShortestRemainingTime => false,
-        }
-    }
-
-    /// Whether it has a meaning where one service takes several customers.
-    pub fn suits_bulk_service(self) -> bool {
-        match self {
-            Self::Fifo | Self::Lifo | Self::Random | Self::Priority => true,
-            Self::PreemptivePriority
-            | Self::ProcessorSharing
-            | Self::ShortestJobFirst
-            | Self::LongestJobFirst
-            | Self::ShortestRemainingTime => false,
-        }
-    }
-
-    /// Whether the seed has any effect on the order of service.
-    pub fn is_random(self) -> bool {
-        match self {
-            Self::Random => true,
-            Self::Fifo
-            | Self::Lifo
-            | Self::Priority
-            | Self::PreemptivePriority
-            | Self::ProcessorSharing
-            | Self::ShortestJobFirst
-            | Self::LongestJobFirst
-            | Self::ShortestRemainingTime => false,
-        }
-    }
-}
-
 impl Source {
     /// A source with one-step route to `station` and nothing else set.
     pub fn new(name: &str, origin: Origin, station: usize) -> Self {
-        let route = vec![Step::Station(station)];
-        Self { name: name.into(), origin, priority: 1, patience: None, route, at: BTreeMap::new() }
+        Self {
+            name: name.into(),
+            origin,
+            priority: 1,
+            patience: None,
+            route: vec![Step::Station(station)],
+            at: BTreeMap::new(),
+            own_steps: BTreeMap::new(),
+            weight: 1.0,
+            balk: Vec::new(),
+            retry: None,
+        }
     }
 
     /// The arrival process, if the source is open.
@@ -258,7 +217,7 @@ impl Step {
     pub fn stations(&self) -> &[usize] {
         match self {
             Self::Station(station) => std::slice::from_ref(station),
-            Self::Choice { among, .. } => among,
+            Self::Choice { pick: _, among } | Self::Fork { among, join: _ } => among,
         }
     }
 }
@@ -276,6 +235,13 @@ impl Station {
             when_full: WhenFull::Drop,
             next: Vec::new(),
             delay: 0.0,
+            outages: None,
+            starts_every: None,
+            teams: Vec::new(),
+            bucket: None,
+            buffer: None,
+            quantum: None,
+            bandwidth: None,
         }
     }
 
@@ -300,6 +266,45 @@ impl Model {
     pub fn service(&self, source: usize, station: usize) -> Option<&Distribution> {
         let own = self.sources[source].at.get(&station).and_then(|visit| visit.service.as_ref());
         own.or(self.stations[station].service.as_ref())
+    }
+
+    /// The teams of all stations, each with its station. [`crate::Scope::Team`] counts along them.
+    pub fn teams(&self) -> impl Iterator<Item = (usize, &Team)> {
+        let stations = self.stations.iter().enumerate();
+        stations.flat_map(|(index, station)| station.teams.iter().map(move |team| (index, team)))
+    }
+
+    /// The team with this number, and its station.
+    pub fn team(&self, team: usize) -> (usize, &Team) {
+        self.teams().nth(team).expect("a team's scope names a team of the model")
+    }
+
+    /// The number of a station's first team.
+    pub fn first_team(&self, station: usize) -> usize {
+        self.stations[..station].iter().map(|station| station.teams.len()).sum()
+    }
+
+    /// The station's quantum, which by default is the largest mean service of those who come there.
+    pub fn quantum(&self, station: usize) -> f64 {
+        self.stations[station].quantum.unwrap_or_else(|| {
+            let mut own = Vec::new();
+            for (_, source) in self.active_sources() {
+                own.extend(source.at.get(&station).and_then(|visit| visit.service.as_ref()));
+                let here =
+                    |(step, _): &(&usize, _)| source.route[**step].stations().contains(&station);
+                own.extend(
+                    source.own_steps.iter().filter(here).flat_map(|(_, step)| &step.service),
+                );
+            }
+            own.into_iter()
+                .chain(&self.stations[station].service)
+                .map(Distribution::mean)
+                .fold(0.0, f64::max)
+        })
+    }
+
+    pub fn has_token_bucket(&self) -> bool {
+        self.stations.iter().any(|station| station.bucket.is_some())
     }
 
     /// Where `source` goes from `station` once its route is done.

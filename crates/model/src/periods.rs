@@ -22,6 +22,8 @@ pub struct Periods {
     pub rates: BTreeMap<usize, Vec<f64>>,
     /// By station. There may be none in a period.
     pub servers: BTreeMap<usize, Vec<u32>>,
+    /// The same by [team](crate::Model::teams). Its station's totals are in `servers`.
+    pub team_servers: BTreeMap<usize, Vec<u32>>,
     /// By station, and by source where that has a service of its own there. A customer's is that
     /// of the period in which it reached the station. No such station serves in bulk.
     pub services: BTreeMap<(usize, Option<usize>), Vec<Distribution>>,
