@@ -25,9 +25,12 @@ pub struct Experiment {
 impl Experiment {
     /// About how many results it has.
     pub fn results(&self) -> usize {
-        let metrics = Metric::all().filter(|&metric| {
-            !metric.is_census() && !metric.is_maximum() && metric != Metric::Retries
-        });
+        let is_usual = |metric: &Metric| {
+            !(metric.is_census()
+                || metric.is_maximum()
+                || matches!(metric, Metric::Retries | Metric::LoadWeightedWait))
+        };
+        let metrics = Metric::all().filter(is_usual);
         let per_scope: usize = metrics.map(|metric| self.measure.arguments(metric).len()).sum();
         let spans = 1 + self.model.periods.as_ref().map_or(0, Periods::count);
         per_scope * (1 + self.model.sources.len() + self.model.stations.len()) * spans

@@ -55,6 +55,8 @@ pub enum Metric {
     Hops,
     /// Mean returns after a failed try, over all customers; end to end only.
     Retries,
+    /// The mean wait with each customer weighted by its service, at a station with fair queueing.
+    LoadWeightedWait,
     /// Share of all arrivals that were served, and waited at most `at`.
     ServiceLevel,
     /// P(wait > at) among those served.
@@ -95,7 +97,7 @@ pub enum Dimension {
 
 use Metric::*;
 
-const NAMES: [(Metric, &str); 26] = [
+const NAMES: [(Metric, &str); 27] = [
     (Sojourn, "sojourn"),
     (Wait, "wait"),
     (Number, "number"),
@@ -107,6 +109,7 @@ const NAMES: [(Metric, &str); 26] = [
     (PAbandon, "p_abandon"),
     (Hops, "hops"),
     (Retries, "retries"),
+    (LoadWeightedWait, "load_weighted_wait"),
     (ServiceLevel, "service_level"),
     (WaitTail, "wait_tail"),
     (SojournTail, "sojourn_tail"),
@@ -135,7 +138,9 @@ impl Metric {
 
     pub fn dimension(self) -> Dimension {
         match self {
-            Sojourn | Wait | WaitQuantile | SojournQuantile | MaxDelay => Dimension::Time,
+            Sojourn | Wait | WaitQuantile | SojournQuantile | MaxDelay | LoadWeightedWait => {
+                Dimension::Time
+            }
             Throughput => Dimension::Rate,
             PWait | PLoss | PAbandon | ServiceLevel | WaitTail | SojournTail | NumberTail
             | NumberProb => Dimension::Probability,
@@ -170,8 +175,8 @@ impl Metric {
     /// Whether it is a mean or a share over customers, rather than over time or a count.
     pub fn is_about_customers(self) -> bool {
         match self {
-            Sojourn | Wait | PWait | PLoss | PAbandon | Hops | Retries | ServiceLevel
-            | WaitTail | SojournTail | WaitQuantile | SojournQuantile => true,
+            Sojourn | Wait | PWait | PLoss | PAbandon | Hops | Retries | LoadWeightedWait
+            | ServiceLevel | WaitTail | SojournTail | WaitQuantile | SojournQuantile => true,
             Number | Queue | Utilization | Throughput | NumberTail | NumberProb | Arrived
             | Completed | Lost | Abandoned | Unfinished | MaxDelay | MaxNumber | MaxBytes => false,
         }
@@ -185,6 +190,9 @@ impl Metric {
                 let station = &model.stations[index];
                 station.servers != crate::Servers::Infinite && station.bucket.is_none()
             }
+            (LoadWeightedWait, Scope::Station(index)) => {
+                model.stations[index].discipline.goes_by_weight()
+            }
             (Retries, Scope::System) => model.sources.iter().any(|source| source.retry.is_some()),
             (Retries, Scope::Source(index)) => model.sources[index].retry.is_some(),
             (MaxBytes, Scope::Station(index)) if model.stations[index].bandwidth.is_none() => false,
@@ -196,7 +204,7 @@ impl Metric {
                     model.sources[index].route.iter().flat_map(crate::Step::stations);
                 stations.any(|&station| model.stations[station].bucket.is_some())
             }
-            (Utilization | MaxDelay | MaxNumber | MaxBytes, _)
+            (Utilization | LoadWeightedWait | MaxDelay | MaxNumber | MaxBytes, _)
             | (Hops | Retries, Scope::Station(_)) => false,
             _ => !self.is_census() || scope == Scope::System,
         }
