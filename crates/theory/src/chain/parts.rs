@@ -164,10 +164,28 @@ fn is_reversible(routes: &Routes, index: usize) -> bool {
         when_full: _,
         next: _,
         delay: _,
+        outages: _,
+        starts_every: _,
+        teams: _,
+        bucket: _,
+        buffer: _,
+        quantum: _,
+        bandwidth: _,
     } = &routes.model.stations[index];
     let is_plain = |stop: &Stop| {
         let source = &routes.model.sources[stop.class];
-        let Source { name: _, origin: _, priority: _, patience: _, route: _, at: _ } = source;
+        let Source {
+            name: _,
+            origin: _,
+            priority: _,
+            patience: _,
+            route: _,
+            at: _,
+            own_steps: _,
+            weight: _,
+            balk: _,
+            retry: _,
+        } = source;
         is_poisson_source(source)
             && !routes.can_abandon(stop)
             && routes.service(stop).is_some_and(|service| service.is_independent())
@@ -183,7 +201,9 @@ fn is_reversible(routes: &Routes, index: usize) -> bool {
         | Discipline::PreemptivePriority
         | Discipline::ShortestJobFirst
         | Discipline::LongestJobFirst
-        | Discipline::ShortestRemainingTime => false,
+        | Discipline::ShortestRemainingTime
+        | Discipline::WeightedFairQueueing
+        | Discipline::DeficitRoundRobin => false,
     };
     waiting_room.is_none()
         && serves.is_none()

@@ -28,7 +28,7 @@ fn key(key: &ResultKey) -> Key {
 pub fn class_of(scope: Scope) -> Option<usize> {
     match scope {
         Scope::Source(class) => Some(class),
-        Scope::System | Scope::Station(_) => None,
+        Scope::System | Scope::Station(_) | Scope::Team(_) => None,
     }
 }
 
@@ -62,6 +62,7 @@ impl<'a> Results<'a> {
         match scope {
             Scope::Station(station) => self.routes.visits(station).collect(),
             Scope::System | Scope::Source(_) => self.routes.stops_of(class_of(scope)).collect(),
+            Scope::Team(team) => self.routes.visits(self.routes.model.team(team).0).collect(),
         }
     }
 

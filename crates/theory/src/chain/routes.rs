@@ -60,6 +60,21 @@ impl Route<Option<usize>> {
 impl<'a> Routes<'a> {
     /// `None` if the model is too large.
     pub fn new(model: &'a Model) -> Option<Self> {
+        let is_new = |source: &kendall_model::Source| {
+            !source.balk.is_empty() || source.retry.is_some() || !source.own_steps.is_empty()
+        };
+        let is_unknown = |station: &kendall_model::Station| {
+            station.outages.is_some()
+                || !station.teams.is_empty()
+                || station.starts_every.or(station.bucket).or(station.buffer).is_some()
+                || station.discipline.goes_by_weight()
+        };
+        let forks = |step: &Step| matches!(step, Step::Fork { .. });
+        if model.sources.iter().any(|source| is_new(source) || source.route.iter().any(forks))
+            || model.stations.iter().any(is_unknown)
+        {
+            return None;
+        }
         let (stops_at, crowds) = (vec![Vec::new(); model.stations.len()], Vec::new());
         let mut routes = Self { model, stops: Vec::new(), entries: Vec::new(), stops_at, crowds };
         for (class, _) in model.active_sources() {
@@ -98,7 +113,7 @@ impl<'a> Routes<'a> {
                 return Route { choice: Choice::Chance, options };
             };
             let choice = match *own {
-                Step::Station(_) => Choice::Chance,
+                Step::Station(_) | Step::Fork { .. } => Choice::Chance,
                 Step::Choice { pick, among: _ } => match pick {
                     Pick::Random | Pick::Shortest { sample: 1 } => Choice::Chance,
                     Pick::RoundRobin => Choice::InTurn((first + step) as u16),
@@ -224,8 +239,13 @@ impl<'a> Routes<'a> {
 /// Tells whether `p_loss`, or else `p_abandon`, may be above 0 in a scope.
 pub fn possible_losses(model: &Model) -> impl Fn(Scope, Metric) -> bool {
     let routes = Routes::new(model);
-    let has_room = model.stations.iter().any(|station| station.waiting_room.is_some());
+    let refuses = |station: &kendall_model::Station| {
+        station.waiting_room.is_some() || station.buffer.or(station.bucket).is_some()
+    };
     let has_patience = model.sources.iter().any(|source| source.patience.is_some());
+    let has_room = has_patience
+        || model.stations.iter().any(refuses)
+        || model.sources.iter().any(|source| !source.balk.is_empty());
     move |scope, metric| {
         let is_refusal = metric == Metric::PLoss;
         let Some(routes) = &routes else { return if is_refusal { has_room } else { has_patience } };
@@ -235,6 +255,7 @@ pub fn possible_losses(model: &Model) -> impl Fn(Scope, Metric) -> bool {
             Scope::Station(station) => routes.visits(station).any(loses),
             Scope::Source(class) => routes.stops_of(Some(class)).any(loses),
             Scope::System => routes.stops_of(None).any(loses),
+            Scope::Team(_) => false,
         }
     }
 }

@@ -43,6 +43,7 @@ impl PhaseType {
             Distribution::Deterministic(_)
             | Distribution::Uniform { .. }
             | Distribution::Triangular { .. }
+            | Distribution::Normal { .. }
             | Distribution::Lognormal { .. }
             | Distribution::Weibull { .. }
             | Distribution::Pareto { .. }
@@ -147,6 +148,7 @@ impl Process {
                 Ok(Self { initial, moves: (0..d[0].len()).map(row).collect() })
             }
             Arrivals::Deterministic { .. }
+            | Arrivals::OnOff { .. }
             | Arrivals::Trains { .. }
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => Err(Declined::Unsuitable),

@@ -106,6 +106,13 @@ impl Reader<'_> {
             when_full: _,
             next: _,
             delay: _,
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = &routes.model.stations[index];
         let priorities =
             || routes.visits(index).map(|stop| routes.model.sources[stop.class].priority);
@@ -116,6 +123,9 @@ impl Reader<'_> {
             }
             Discipline::Fifo | Discipline::Priority | Discipline::PreemptivePriority => {
                 Order::Priority
+            }
+            Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => {
+                return Err(Declined::Unsuitable);
             }
             Discipline::Lifo => Order::Lifo,
             Discipline::Random => Order::Random,
@@ -187,8 +197,18 @@ impl Reader<'_> {
 
     fn kind(&mut self, stop: &Stop, sources: &[SourceRules]) -> Outcome<Kind> {
         let routes = self.routes;
-        let Source { name: _, origin, priority, patience, route: _, at } =
-            &routes.model.sources[stop.class];
+        let Source {
+            name: _,
+            origin,
+            priority,
+            patience,
+            route: _,
+            at,
+            own_steps: _,
+            weight: _,
+            balk: _,
+            retry: _,
+        } = &routes.model.sources[stop.class];
         if let Some(Visit { service: _, next: _ }) = at.get(&stop.station) {
             // `Routes` has taken in both.
         }
