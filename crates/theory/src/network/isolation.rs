@@ -91,7 +91,18 @@ fn description(model: &Model) -> Option<String> {
         !matches!(distribution, Sum(_) | Empirical(_) | Sequence(_) | PerArrival(_) | Custom(_))
     };
     let ([source], station) = (&model.sources[..], &model.stations[0]) else { return None };
-    let Source { name: _, origin, priority: _, patience, route: _, at: _ } = source;
+    let Source {
+        name: _,
+        origin,
+        priority: _,
+        patience,
+        route: _,
+        at: _,
+        own_steps: _,
+        weight: _,
+        balk: _,
+        retry: _,
+    } = source;
     let Origin::Open { arrivals, batch: None } = origin else { return None };
     let short = match arrivals {
         Arrivals::Renewal { interval } => is_short(interval),
@@ -99,6 +110,7 @@ fn description(model: &Model) -> Option<String> {
         Arrivals::Deterministic { .. }
         | Arrivals::Map { .. }
         | Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
         | Arrivals::Trace { .. }
         | Arrivals::Custom(_) => false,
     };
@@ -113,6 +125,13 @@ fn description(model: &Model) -> Option<String> {
         when_full: _,
         next: _,
         delay: _,
+        outages: _,
+        starts_every: _,
+        teams: _,
+        bucket: _,
+        buffer: _,
+        quantum: _,
+        bandwidth: _,
     } = station;
     (short && is_short(service) && patience.is_none() && serves.is_none())
         .then(|| format!("{:?}", (arrivals, service, servers, waiting_room, discipline)))
@@ -135,8 +154,18 @@ impl Isolated {
         let (mut sources, mut rates) = (Vec::new(), Vec::new());
         let (mut merged, mut members) = (HashMap::new(), Vec::new());
         for &node in &network.visits[index] {
-            let Source { name, origin: _, priority, patience, route: _, at: _ } =
-                network.source(node);
+            let Source {
+                name,
+                origin: _,
+                priority,
+                patience,
+                route: _,
+                at: _,
+                own_steps: _,
+                weight: _,
+                balk: _,
+                retry: _,
+            } = network.source(node);
             let service = network.service(node)?;
             if flows[node] < MIN_FLOW {
                 return None;
@@ -157,6 +186,10 @@ impl Isolated {
                     patience: patience.clone(),
                     route: vec![Step::Station(0)],
                     at: BTreeMap::new(),
+                    own_steps: BTreeMap::new(),
+                    weight: 1.0,
+                    balk: Vec::new(),
+                    retry: None,
                 };
                 if !original.service.as_ref().is_some_and(|shared| std::ptr::eq(shared, service)) {
                     own.at.insert(0, Visit { service: Some(local_service(service)?), next: None });
@@ -184,6 +217,13 @@ impl Isolated {
             when_full: WhenFull::Drop,
             next: Vec::new(),
             delay: 0.0,
+            outages: None,
+            starts_every: None,
+            teams: Vec::new(),
+            bucket: None,
+            buffer: None,
+            quantum: None,
+            bandwidth: None,
         };
         let mut measure = measure.clone();
         let earlier = measure.sojourn_tail.iter().map(|&x| before_delay(x, original.delay));
@@ -212,6 +252,7 @@ impl Isolated {
             let values = match prediction.key.scope {
                 Scope::Source(class) => &mut classes[class],
                 Scope::Station(_) | Scope::System => &mut station,
+                Scope::Team(_) => continue,
             };
             let value =
                 Value { value: prediction.value, kind: prediction.kind, model: prediction.model };

@@ -60,6 +60,9 @@ pub fn analyse_within(model: &Model, measure: &Measure, max_states: u64) -> Anal
 /// None of the formulas for a steady state holds here.
 pub(crate) fn analyse_periods(model: &Model, measure: &Measure, budget: &Budget) -> Analysis {
     let mut analysis = Analysis { loads: loads(model), ..Analysis::default() };
+    if lacks_formulas(model) {
+        return analysis;
+    }
     let is_unstable = |load: &StationLoad| matches!(load.stability, Stability::Unstable(_));
     let Some(periods) = &model.periods else { return analysis };
     if model.is_replay() || analysis.loads.iter().any(is_unstable) {
@@ -82,6 +85,20 @@ pub(crate) fn analyse_periods(model: &Model, measure: &Measure, budget: &Budget)
 }
 
 fn analyse_steady_state(model: &Model, measure: &Measure, max_states: u64) -> Analysis {
+    if lacks_formulas(model) {
+        let loads = unknown_loads(model);
+        let mut analysis = Analysis::default();
+        let question = Question {
+            model,
+            measure,
+            loads: &loads,
+            horizon: None,
+            may_deadlock: false,
+            max_states,
+        };
+        chain::solve(&question, &mut analysis.predictions);
+        return Analysis { loads, ..analysis };
+    }
     let Some(network) = Network::new(model) else {
         let warning =
             too_large("Its classes and the stations that each can reach make too many pairs.");
@@ -183,6 +200,9 @@ fn predict(evidence: &Evidence, measure: &Measure) -> Vec<(Scope, Values)> {
 /// The load and stability of each station, without solving anything more than they need. With
 /// periods they are those of the whole cycle, and there are none if it does not repeat.
 pub fn loads(model: &Model) -> Vec<StationLoad> {
+    if lacks_formulas(model) && !model.is_one_day() {
+        return unknown_loads(model);
+    }
     if let Some(periods) = &model.periods {
         return periods::loads(model, periods);
     }
@@ -196,4 +216,23 @@ fn unknown_loads(model: &Model) -> Vec<StationLoad> {
     let stability =
         if randomness::has_trace(model) { Stability::Stable } else { Stability::Unknown };
     vec![StationLoad { load: None, stability }; model.stations.len()]
+}
+
+fn lacks_formulas(model: &Model) -> bool {
+    let of_source = |source: &kendall_model::Source| {
+        !source.own_steps.is_empty()
+            || !source.balk.is_empty()
+            || source.retry.is_some()
+            || matches!(source.arrivals(), Some(kendall_model::Arrivals::OnOff { .. }))
+            || source.route.iter().any(|step| matches!(step, kendall_model::Step::Fork { .. }))
+    };
+    let of_station = |station: &kendall_model::Station| {
+        station.outages.is_some()
+            || station.starts_every.is_some()
+            || !station.teams.is_empty()
+            || station.bucket.is_some()
+            || station.buffer.is_some()
+            || station.discipline.goes_by_weight()
+    };
+    model.sources.iter().any(of_source) || model.stations.iter().any(of_station)
 }

@@ -34,11 +34,28 @@ fn is_quasi_reversible(network: &Network, index: usize) -> bool {
         when_full: _,
         next: _,
         delay: _,
+        outages: _,
+        starts_every: _,
+        teams: _,
+        bucket: _,
+        buffer: _,
+        quantum: _,
+        bandwidth: _,
     } = &network.model.stations[index];
     let visits = &network.visits[index];
     let gives_up = |&node: &usize| {
-        let Source { name: _, origin: _, priority: _, patience, route: _, at: _ } =
-            network.source(node);
+        let Source {
+            name: _,
+            origin: _,
+            priority: _,
+            patience,
+            route: _,
+            at: _,
+            own_steps: _,
+            weight: _,
+            balk: _,
+            retry: _,
+        } = network.source(node);
         patience.is_some() && network.can_abandon(node)
     };
     if network.held[index]

@@ -70,6 +70,13 @@ impl Routes {
                 when_full: _,
                 next,
                 delay: _,
+                outages: _,
+                starts_every: _,
+                teams: _,
+                bucket: _,
+                buffer: _,
+                quantum: _,
+                bandwidth: _,
             } = station;
             targets.extend(next.iter().map(|&(to, _)| to));
         }
@@ -78,7 +85,18 @@ impl Routes {
         }
         let mut entries = vec![None; sources.len()];
         for (class, source) in model.active_sources() {
-            let Source { name: _, origin: _, priority, ref patience, route: _, ref at } = *source;
+            let Source {
+                name: _,
+                origin: _,
+                priority,
+                ref patience,
+                route: _,
+                ref at,
+                own_steps: _,
+                weight: _,
+                balk: _,
+                retry: _,
+            } = *source;
             let plain = source.arrivals().is_some()
                 && patience.is_none()
                 && !at.keys().any(|station| targets.contains(station));
@@ -181,7 +199,7 @@ impl Node {
         match model.sources[self.class].route[self.step.filter(|_| self.station.is_none())?] {
             Step::Choice { pick: Pick::Shortest { sample: 1 }, among: _ } => Some(Pick::Random),
             Step::Choice { pick, among: _ } => Some(pick),
-            Step::Station(_) => None,
+            Step::Station(_) | Step::Fork { .. } => None,
         }
     }
 

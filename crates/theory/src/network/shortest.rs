@@ -52,6 +52,13 @@ fn is_symmetric(network: &Network, stations: &[usize], junctions: &[usize]) -> b
             when_full,
             next: _,
             delay,
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = network.model.stations[index];
         network.visits[index].len() == junctions.len()
             && (servers, waiting_room) == (first.servers, first.waiting_room)

@@ -64,6 +64,13 @@ impl Network<'_> {
             when_full: _,
             next: _,
             delay: _,
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = self.model.stations[index];
         let displaces = preempts(discipline) && self.discipline(index) != Discipline::Fifo;
         let turns_away = waiting_room == Some(0) && !self.blocks(index) && !displaces;

@@ -190,7 +190,9 @@ impl Evidence<'_> {
                 | Discipline::Lifo
                 | Discipline::Random
                 | Discipline::Priority
-                | Discipline::ProcessorSharing => {
+                | Discipline::ProcessorSharing
+                | Discipline::WeightedFairQueueing
+                | Discipline::DeficitRoundRobin => {
                     network.model.stations[station].serves.as_ref().is_some_and(|n| n.mean() > 1.0)
                         && network.service(node).is_some_and(single::is_sometimes_zero)
                 }
@@ -290,7 +292,9 @@ impl Evidence<'_> {
             | Discipline::PreemptivePriority
             | Discipline::ShortestJobFirst
             | Discipline::LongestJobFirst
-            | Discipline::ShortestRemainingTime => f64::NAN,
+            | Discipline::ShortestRemainingTime
+            | Discipline::WeightedFairQueueing
+            | Discipline::DeficitRoundRobin => f64::NAN,
         };
         visits.iter().map(|node| wait * Figure::new(factor(node), wait.basis)).collect()
     }

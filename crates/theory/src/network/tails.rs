@@ -93,7 +93,9 @@ fn indices(network: &Network, station: usize, own: f64, burst: f64) -> (f64, f64
         | Discipline::Priority
         | Discipline::PreemptivePriority
         | Discipline::ShortestJobFirst
-        | Discipline::LongestJobFirst => own.min(burst) - 1.0,
+        | Discipline::LongestJobFirst
+        | Discipline::WeightedFairQueueing
+        | Discipline::DeficitRoundRobin => own.min(burst) - 1.0,
     };
     (wait, wait)
 }

@@ -93,6 +93,7 @@ impl Bmap {
             Arrivals::Poisson { rate } => poisson(*rate),
             Arrivals::Deterministic { .. }
             | Arrivals::Trains { .. }
+            | Arrivals::OnOff { .. }
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => return Err(Declined::Assumptions),
         };

@@ -8,6 +8,7 @@ pub(crate) fn ignores_class_and_size(discipline: Discipline) -> bool {
         Fifo | Lifo | Random => true,
         Priority | PreemptivePriority | ProcessorSharing => false,
         ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => false,
+        WeightedFairQueueing | DeficitRoundRobin => false,
     }
 }
 
@@ -16,7 +17,7 @@ pub(crate) fn preempts(discipline: Discipline) -> bool {
     match discipline {
         PreemptivePriority | ShortestRemainingTime => true,
         Fifo | Lifo | Random | Priority | ProcessorSharing => false,
-        ShortestJobFirst | LongestJobFirst => false,
+        ShortestJobFirst | LongestJobFirst | WeightedFairQueueing | DeficitRoundRobin => false,
     }
 }
 
@@ -26,6 +27,7 @@ pub(crate) fn shares_servers(discipline: Discipline) -> bool {
         ProcessorSharing => true,
         Fifo | Lifo | Random | Priority | PreemptivePriority => false,
         ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => false,
+        WeightedFairQueueing | DeficitRoundRobin => false,
     }
 }
 

@@ -34,6 +34,8 @@ pub fn name(queue: &Queue) -> String {
         Discipline::ShortestJobFirst => "/SJF",
         Discipline::LongestJobFirst => "/LJF",
         Discipline::ShortestRemainingTime => "/SRPT",
+        Discipline::WeightedFairQueueing => "/WFQ",
+        Discipline::DeficitRoundRobin => "/DRR",
     }
 }
 
@@ -47,7 +49,7 @@ fn arrivals(source: &Source) -> String {
         Some(Arrivals::Map { d }) => if recognise::is_mmpp(d) { "MMPP" } else { "MAP" }.into(),
         Some(Arrivals::Trains { .. }) => "N*DPT".into(),
         Some(Arrivals::Poisson { .. }) => "M".into(),
-        Some(Arrivals::Trace { .. } | Arrivals::Custom(_)) => "G".into(),
+        Some(Arrivals::OnOff { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_)) => "G".into(),
     };
     process + if recognise::batch(source).is_some() { "^X" } else { "" }
 }

@@ -71,6 +71,13 @@ impl<'m> Queue<'m> {
             when_full: _,
             next: _,
             delay: _,
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = &stations[0];
         let servers = match *servers {
             Servers::Finite(count) => f64::from(count),
@@ -86,7 +93,18 @@ impl<'m> Queue<'m> {
         let mut classes: Vec<CustomerClass> = Vec::with_capacity(sources.len());
         let (mut has_patience, mut one_priority) = (false, true);
         for source in sources {
-            let Source { name: _, origin: _, priority, patience, route: _, at } = source;
+            let Source {
+                name: _,
+                origin: _,
+                priority,
+                patience,
+                route: _,
+                at,
+                own_steps: _,
+                weight: _,
+                balk: _,
+                retry: _,
+            } = source;
             has_patience |= patience.is_some();
             one_priority &= *priority == sources[0].priority;
             let own_service = at.get(&0).and_then(|Visit { service, next: _ }| service.as_ref());
@@ -115,6 +133,7 @@ impl<'m> Queue<'m> {
             || room == Some(0) && !preempts(*discipline)
             || match discipline {
                 Fifo | Lifo | Random | ProcessorSharing => false,
+                WeightedFairQueueing | DeficitRoundRobin => false,
                 Priority | PreemptivePriority => one_priority,
                 ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => {
                     service.and_then(constant).is_some()
@@ -156,7 +175,18 @@ impl<'m> Queue<'m> {
     /// A bulk service of no length ends before others can join it, so it serves fewer.
     pub fn is_independent(&self) -> bool {
         let of_class = |class: &CustomerClass| {
-            let Source { name: _, origin, priority: _, patience, route: _, at: _ } = class.source;
+            let Source {
+                name: _,
+                origin,
+                priority: _,
+                patience,
+                route: _,
+                at: _,
+                own_steps: _,
+                weight: _,
+                balk: _,
+                retry: _,
+            } = class.source;
             let (gap, batch) = match origin {
                 Origin::Closed { population: _, think } => (Some(think), None),
                 Origin::Open { arrivals: Arrivals::Renewal { interval }, batch } => {
@@ -218,6 +248,7 @@ impl<'m> Queue<'m> {
             PreemptivePriority => memoryless && !finite_room,
             ProcessorSharing => memoryless,
             ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => false,
+            WeightedFairQueueing | DeficitRoundRobin => false,
         }
     }
 }

@@ -52,6 +52,7 @@ pub(crate) fn exponential_mean(distribution: &Distribution) -> Option<f64> {
         | Triangular { .. }
         | Gamma { .. }
         | Lognormal { .. }
+        | Normal { .. }
         | Weibull { .. }
         | Pareto { .. }
         | Discrete { .. }
@@ -77,6 +78,7 @@ pub(crate) fn is_continuous(distribution: &Distribution) -> bool {
         | Triangular { .. }
         | Gamma { .. }
         | Lognormal { .. }
+        | Normal { .. }
         | Weibull { .. }
         | Pareto { .. }
         | Hyperexponential { .. }
@@ -101,6 +103,7 @@ pub fn is_bounded(distribution: &Distribution) -> bool {
         | Erlang { .. }
         | Gamma { .. }
         | Lognormal { .. }
+        | Normal { .. }
         | Weibull { .. }
         | Pareto { .. }
         | Hyperexponential { .. }
@@ -128,6 +131,7 @@ pub fn chance_of_zero(distribution: &Distribution) -> Option<f64> {
         | Triangular { .. }
         | Gamma { .. }
         | Lognormal { .. }
+        | Normal { .. }
         | Weibull { .. }
         | Pareto { .. }
         | Hyperexponential { .. }
@@ -175,6 +179,7 @@ pub fn is_poisson(arrivals: &Arrivals) -> bool {
         }
         Arrivals::Deterministic { .. }
         | Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
         | Arrivals::Trace { .. }
         | Arrivals::Custom(_) => false,
     }
@@ -199,6 +204,7 @@ pub fn period(arrivals: &Arrivals) -> Option<f64> {
         Arrivals::Poisson { .. }
         | Arrivals::Map { .. }
         | Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
         | Arrivals::Trace { .. }
         | Arrivals::Custom(_) => None,
     }

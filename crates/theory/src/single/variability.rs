@@ -15,7 +15,10 @@ pub(crate) fn arrival_scv(source: &Source) -> Option<f64> {
         Arrivals::Deterministic { .. } => 0.0,
         Arrivals::Renewal { interval } => interval.is_independent().then(|| interval.scv())?,
         Arrivals::Map { d } => dispersion(d)?,
-        Arrivals::Trains { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_) => return None,
+        Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
+        | Arrivals::Trace { .. }
+        | Arrivals::Custom(_) => return None,
     };
     match recognise::batch(source) {
         None => Some(of_arrivals),

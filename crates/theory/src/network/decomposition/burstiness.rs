@@ -44,7 +44,7 @@ impl Burstiness {
         let clusters = match gap {
             Deterministic(_) | Exponential { .. } | Erlang { .. } | Uniform { .. } => 0.0,
             Triangular { .. } | Gamma { .. } | Lognormal { .. } | Weibull { .. } => scv - 1.0,
-            Pareto { .. } | Hyperexponential { .. } => scv - 1.0,
+            Normal { .. } | Pareto { .. } | Hyperexponential { .. } => scv - 1.0,
             PhaseType { .. } | Discrete { .. } | Geometric { .. } | Empirical(_) => scv,
             Sum(_) | Custom(_) => scv,
             Sequence(_) | PerArrival(_) | Transmission { .. } => scv,
@@ -77,7 +77,7 @@ impl Burstiness {
                 Self { least: 1.0, most: long_run, clusters: long_run - 1.0 }
             }
             Arrivals::Map { .. } | Arrivals::Trains { .. } => Self::UNKNOWN,
-            Arrivals::Trace { .. } | Arrivals::Custom(_) => Self::UNKNOWN,
+            Arrivals::OnOff { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_) => Self::UNKNOWN,
         };
         let Some(batch) = batch.as_ref().filter(|size| size.constant() != Some(1.0)) else {
             return events;

@@ -180,6 +180,13 @@ impl Decomposition<'_> {
             when_full: _,
             next: _,
             delay: _,
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = network.model.stations[index];
         let (mut rate, mut erlangs, mut second) = (0.0, 0.0, 0.0);
         for &v in visits {

@@ -24,6 +24,7 @@ pub fn solve(queue: &Queue, measure: &Measure) -> Outcome<Answer> {
         Arrivals::Poisson { .. }
         | Arrivals::Map { .. }
         | Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
         | Arrivals::Trace { .. }
         | Arrivals::Custom(_) => return Err(Declined::Assumptions),
     };

@@ -37,7 +37,7 @@ type Family = fn(&Queue, &Measure) -> Outcome<Answer>;
 fn of_discipline(discipline: Discipline) -> &'static [Family] {
     match discipline {
         Discipline::Fifo | Discipline::Random => &[saturated::solve],
-        Discipline::Lifo => &[],
+        Discipline::Lifo | Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => &[],
         Discipline::Priority | Discipline::PreemptivePriority => &[priority::solve],
         Discipline::ProcessorSharing => {
             &[saturated::solve, sharing::solve, finite_source::solve_shared]

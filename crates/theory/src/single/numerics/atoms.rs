@@ -57,6 +57,7 @@ impl Atoms {
             | Distribution::Triangular { .. }
             | Distribution::Gamma { .. }
             | Distribution::Lognormal { .. }
+            | Distribution::Normal { .. }
             | Distribution::Weibull { .. }
             | Distribution::Pareto { .. }
             | Distribution::Hyperexponential { .. }

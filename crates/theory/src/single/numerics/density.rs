@@ -40,6 +40,17 @@ impl Density {
                 let below = |u: f64| libm::erfc(-u / (sigma * SQRT_2)) / 2.0;
                 Self::of_logarithm(mean, (median, sigma), ln_f, below)
             }
+            Distribution::Normal { center, sd } => {
+                // Beyond this many standard deviations the density underflows.
+                let (least, most) = ((-center / sd).max(-37.0), 37.0);
+                let steps = (2.0 * (most - least)).ceil();
+                let knot = |i: u32| center + sd * (least + (most - least) * f64::from(i) / steps);
+                let knots = (0..=steps as u32).map(|i| knot(i).max(0.0)).collect();
+                let kept = libm::erfc(-center / (sd * SQRT_2)) / 2.0;
+                let height = (kept * sd * TAU.sqrt()).recip();
+                let pdf = move |x: f64| height * (-((x - center) / sd).powi(2) / 2.0).exp();
+                Self::checked(distribution.mean(), pdf, knots, (center, 0.0))
+            }
             Distribution::Weibull { mean, shape } => {
                 let scale = mean / libm::tgamma(1.0 + shape.recip());
                 let ln_f = move |u: f64| shape.ln() + shape * u - (shape * u).exp();

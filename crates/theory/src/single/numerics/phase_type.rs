@@ -39,6 +39,7 @@ impl PhaseType {
             | Distribution::Uniform { .. }
             | Distribution::Triangular { .. }
             | Distribution::Lognormal { .. }
+            | Distribution::Normal { .. }
             | Distribution::Weibull { .. }
             | Distribution::Pareto { .. }
             | Distribution::Discrete { .. }
