@@ -36,6 +36,15 @@ impl Failure {
         ))
     }
 
+    pub fn retry_storm() -> Self {
+        Self::unstable(
+            "the retries ran away: the tries kept growing in number, or took the whole budget of visits. \
+             Give `retry` a `limit`, a lower `probability` or a longer time `after`, add capacity, \
+             raise `max_visits`, or set `horizon` under [run] to watch it happen"
+                .into(),
+        )
+    }
+
     pub fn too_long() -> Self {
         Self::new(format!(
             "one replication would make more than {:e} station visits, which is the limit. Shorten `horizon`, \
@@ -60,9 +69,9 @@ impl Failure {
                  a factor of 8e12 at most. Set the negligible ones to 0, or leave out the ones that never come"
             ),
             Unsuitable::Steps(steps) => format!(
-                "each customer would take {steps:.0} random steps, and the limit is 1000. Either a MAP or phase-type \
-                 chain changes phase far faster than it produces anything, or a batch is nearly always empty. \
-                 Use Poisson arrivals or exponential times with the same mean, which is what that amounts to"
+                "each customer would take {steps:.0} random steps, and the limit is 1000. Either a MAP, a phase-type \
+                 chain, an on-off source or a station's outages change state far more often than customers come, or a batch is \
+                 nearly always empty. Use Poisson arrivals, exponential times or a slower service, which is what that amounts to"
             ),
         })
     }

@@ -130,6 +130,16 @@ impl<'p> Replication<'p> {
         Some(copy)
     }
 
+    /// Lets more customers of an open source arrive at the present time, to see whether the model
+    /// recovers. They count as arrivals, and are not measured. Says whether the engine can do that.
+    pub fn add_customers(&mut self, source: usize, count: u64) -> bool {
+        match &mut self.engine {
+            AnyEngine::Event(engine) => engine.add_customers(source, count),
+            AnyEngine::Fast(_) => return false,
+        }
+        true
+    }
+
     /// Does `work`; and again from the start on the event engine, if the fast path gives up.
     fn on_a_fitting_engine(
         &mut self,

@@ -195,8 +195,12 @@ impl Metric {
             }
             (Retries, Scope::System) => model.sources.iter().any(|source| source.retry.is_some()),
             (Retries, Scope::Source(index)) => model.sources[index].retry.is_some(),
-            (MaxBytes, Scope::Station(index)) if model.stations[index].bandwidth.is_none() => false,
-            (MaxDelay | MaxNumber | MaxBytes, Scope::Station(index)) => {
+            (MaxBytes, Scope::Station(index)) => {
+                MaxDelay.applies_to(scope, model)
+                    && model.stations[index].bandwidth.is_some()
+                    && model.sends_all_it_admits(index)
+            }
+            (MaxDelay | MaxNumber, Scope::Station(index)) => {
                 model.stations[index].bucket.is_none() && model.has_token_bucket()
             }
             (MaxDelay, Scope::Source(index)) => {

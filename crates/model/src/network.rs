@@ -286,21 +286,37 @@ impl Model {
 
     /// The station's quantum, which by default is the largest mean service of those who come there.
     pub fn quantum(&self, station: usize) -> f64 {
-        self.stations[station].quantum.unwrap_or_else(|| {
-            let mut own = Vec::new();
-            for (_, source) in self.active_sources() {
-                own.extend(source.at.get(&station).and_then(|visit| visit.service.as_ref()));
-                let here =
-                    |(step, _): &(&usize, _)| source.route[**step].stations().contains(&station);
-                own.extend(
-                    source.own_steps.iter().filter(here).flat_map(|(_, step)| &step.service),
-                );
-            }
-            own.into_iter()
-                .chain(&self.stations[station].service)
-                .map(Distribution::mean)
-                .fold(0.0, f64::max)
-        })
+        let largest_mean =
+            || self.services_at(station).into_iter().map(Distribution::mean).fold(0.0, f64::max);
+        self.stations[station].quantum.unwrap_or_else(largest_mean)
+    }
+
+    /// The station's service, and those that sources and steps have of their own there.
+    pub fn services_at(&self, station: usize) -> Vec<&Distribution> {
+        let mut all: Vec<_> = self.stations[station].service.iter().collect();
+        for (_, source) in self.active_sources() {
+            all.extend(source.at.get(&station).and_then(|visit| visit.service.as_ref()));
+            let here = |(step, _): &(&usize, _)| source.route[**step].stations().contains(&station);
+            all.extend(source.own_steps.iter().filter(here).flat_map(|(_, step)| &step.service));
+        }
+        all
+    }
+
+    /// Whether a station has one server, which works without a break until all that came is done.
+    pub fn sends_all_it_admits(&self, index: usize) -> bool {
+        let station = &self.stations[index];
+        let may_leave = |source: &Source| {
+            source.patience.is_some()
+                || source.route.iter().any(|step| matches!(step, Step::Fork { .. }))
+        };
+        station.servers == Servers::Finite(1)
+            && station.outages.is_none()
+            && station.starts_every.is_none()
+            && station.serves.is_none()
+            && station.teams.is_empty()
+            && self.periods.as_ref().is_none_or(|periods| !periods.servers.contains_key(&index))
+            && !self.sources.iter().any(may_leave)
+            && !self.stations.iter().any(Station::blocks)
     }
 
     pub fn has_token_bucket(&self) -> bool {

@@ -85,6 +85,11 @@ impl<'a> Estimator<'a> {
         if metric.is_quantile() {
             return self.quantile(row.key, corrections, levels);
         }
+        if metric.is_maximum() {
+            // A longer run may always find a larger one, unless nothing is random.
+            let most = self.pairs(row).into_iter().map(|pair| pair.0).fold(0.0, f64::max);
+            return Some(if random { Estimate::bare(most) } else { Estimate::within(most, 0.0) });
+        }
         let pairs = corrected(self.pairs(row), corrections);
         if !random {
             // What is left of the effect of the run's ends shows between its half and its whole.
@@ -168,7 +173,7 @@ impl<'a> Estimator<'a> {
     /// What the unseen waiting would add to a result.
     fn added_by(&self, unseen: &UnseenWaiting, row: &RowPlan) -> f64 {
         let metric = match row.key.metric {
-            Metric::Wait | Metric::Sojourn => Metric::Wait,
+            Metric::Wait | Metric::Sojourn | Metric::LoadWeightedWait => Metric::Wait,
             Metric::Queue | Metric::Number => Metric::Queue,
             _ => return 0.0,
         };

@@ -42,6 +42,13 @@ pub(crate) fn observe(row: &RowPlan, tallies: &Tallies, layout: &Layout) -> (f64
         Metric::PLoss => (tally.lost as f64, arrived),
         Metric::PAbandon => (tally.abandoned as f64, arrived),
         Metric::Hops => (tally.hops as f64, served),
+        Metric::Retries => (tally.retries as f64, arrived),
+        Metric::LoadWeightedWait => {
+            (layout.clock.time(tally.weighted_wait), (tally.sojourn - tally.wait) as f64)
+        }
+        Metric::MaxDelay => (time(tally.max_delay.into()), 1.0),
+        Metric::MaxNumber => (tally.max_number as f64, 1.0),
+        Metric::MaxBytes => (tally.max_bytes as f64, 1.0),
         Metric::ServiceLevel => {
             let left = (tally.served + tally.lost + tally.abandoned) as f64;
             (served - layout.waits_over(tally, at) as f64, if row.steady { left } else { arrived })

@@ -136,10 +136,11 @@ impl Assessor {
 
         point.laws = laws::check(sample.replications, self.layout.clock);
         point.laws.extend(inputs);
+        point.laws.extend(laws::check_bounds(&point.results));
         let warnings =
             trust.warning.into_iter().chain(self.lack_of_quantiles(sample.replications[0]));
         point.warnings.extend(warnings.map(|warning| warning.to_string()));
-        point.bottleneck = bottleneck(&point.results, |row| row.exact().or(row.simulated));
+        point.bottleneck = bottleneck(plans, &point.results, |row| row.exact().or(row.simulated));
         point.run = Some(self.complete_summary(sample, fast));
         let residuals_of = |name: &ResultName| {
             let index = point
@@ -193,6 +194,9 @@ impl Assessor {
         let Evidence { estimate, trust, means } = evidence;
         let verdict = match limit {
             _ if row.infinite => verdict::of_known(f64::INFINITY, limit, self.outline.tolerance),
+            Limit::Range { min, max } if row.name.metric.is_maximum() && self.summary.random => {
+                verdict::of_maximum(estimate.value, laws::bound_of(row), min, max)
+            }
             Limit::Value(value) => {
                 let band = means.band(self.tolerances(), row.name.metric, value);
                 verdict::against_value(estimate, *trust, value, band.width)

@@ -1,5 +1,6 @@
 //! What `kendall check` makes of a point's verdicts.
 
+use super::laws::bound_of;
 use crate::plan::RowPlan;
 use kendall_model::Metric;
 use kendall_results::{GateOutcome, Point, Verdict};
@@ -15,8 +16,9 @@ pub(super) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
     let undecided = judged().any(|(plan, verdict)| plan.gates && verdict == Verdict::Inconclusive)
         || expects(Verdict::Inconclusive);
     // The number of hops is known for almost any model, and says little about its queues.
-    let checks_anything =
-        judged().any(|(plan, _)| plan.key.metric != Metric::Hops) || !point.expectations.is_empty();
+    let checks_anything = judged().any(|(plan, _)| plan.key.metric != Metric::Hops)
+        || !point.expectations.is_empty()
+        || point.results.iter().any(|row| bound_of(row).is_some());
 
     if differs || point.laws.iter().any(|law| !law.holds) {
         Some(GateOutcome::Failed)

@@ -1,7 +1,34 @@
-//! The laws that every run is checked against: Little's, and the conservation of customers.
+//! The laws that every run is checked against: Little's, the conservation of customers, and
+//! the worst-case bounds of shaped traffic.
 
 use kendall_engine::{Clock, Tallies};
-use kendall_results::LawCheck;
+use kendall_model::TheoryKind;
+use kendall_results::{LawCheck, Row};
+
+/// How far rounding every time to whole ticks can carry a maximum over its bound.
+const ROUNDING: f64 = 1e-6;
+
+/// No maximum that was seen may exceed its bound. `None` if no result has one.
+pub(crate) fn check_bounds(rows: &[Row]) -> Option<LawCheck> {
+    let mut bounded =
+        rows.iter().filter_map(|row| Some((row, row.simulated?, bound_of(row)?))).peekable();
+    bounded.peek()?;
+    let broken = bounded.find(|&(_, seen, bound)| seen > bound * (1.0 + ROUNDING));
+    let detail = broken.map(|(row, seen, bound)| {
+        format!(
+            "{}.{} reached {seen}, but its bound is {bound}",
+            row.name.scope,
+            row.name.metric.name()
+        )
+    });
+    Some(LawCheck { law: "bounds".into(), holds: detail.is_none(), detail })
+}
+
+/// What theory says that a maximum cannot exceed.
+pub(super) fn bound_of(row: &Row) -> Option<f64> {
+    row.theory
+        .filter(|_| row.name.metric.is_maximum() && row.theory_kind == Some(TheoryKind::Bound))
+}
 
 /// Both laws hold exactly, in whole ticks and customers, once those who straddle the ends are counted.
 pub(crate) fn check(replications: &[&Tallies], clock: Clock) -> Vec<LawCheck> {

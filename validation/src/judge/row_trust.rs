@@ -42,7 +42,8 @@ impl<'a> RowTrust<'a> {
     pub fn of(&mut self, row: &RowPlan, scope_name: &str) -> Trust {
         let shortages = self.shortages.iter().map(|shortage| shortage.trust(&row.key));
         let trust = shortages.fold(row.trust.max(self.of_whole_run), Trust::max);
-        let is_mean_time = matches!(row.key.metric, Metric::Sojourn | Metric::Wait);
+        let is_mean_time =
+            matches!(row.key.metric, Metric::Sojourn | Metric::Wait | Metric::LoadWeightedWait);
         let Some(beyond_chance) =
             self.beyond_chance.filter(|_| is_mean_time && trust < Trust::None)
         else {

@@ -44,6 +44,24 @@ pub(crate) fn against_range(
     }
 }
 
+/// The verdict on a largest value, which is at least what was `seen` and at most its `bound`.
+pub(crate) fn of_maximum(
+    seen: f64,
+    bound: Option<f64>,
+    min: Option<f64>,
+    max: Option<f64>,
+) -> Verdict {
+    let (most, slack) = (bound.unwrap_or(f64::INFINITY), 1.0 + ROUNDING);
+    let (min, max) = (min.unwrap_or(0.0), max.unwrap_or(f64::INFINITY));
+    if seen > max * slack || most * slack < min {
+        Verdict::Differs
+    } else if most <= max * slack && seen * slack >= min {
+        Verdict::Agrees
+    } else {
+        Verdict::Inconclusive
+    }
+}
+
 /// The verdict on a value that is known exactly, and may be infinite.
 pub(crate) fn of_known(value: f64, limit: Limit, tolerance: f64) -> Verdict {
     let known = Estimate::within(value, 0.0);
@@ -82,6 +100,16 @@ mod tests {
             against_value(&estimate, Trust::Full, 100.0, 2.0)
         };
         assert_eq!([judge(100.5), judge(101.5), judge(102.5)], [Agrees, Inconclusive, Differs]);
+    }
+
+    #[test]
+    fn only_a_bound_can_show_that_a_maximum_is_within_a_limit() {
+        let judge = |seen, bound| of_maximum(seen, bound, None, Some(5.0));
+        assert_eq!(
+            [judge(3.0, Some(5.0)), judge(3.0, Some(6.0)), judge(3.0, None)],
+            [Agrees, Inconclusive, Inconclusive]
+        );
+        assert_eq!(judge(5.5, None), Differs);
     }
 
     #[test]

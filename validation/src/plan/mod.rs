@@ -2,6 +2,7 @@
 
 mod days;
 mod heavy_tails;
+mod losses;
 mod outline;
 mod periodic;
 mod pilot;
@@ -12,6 +13,7 @@ mod settling;
 mod skew;
 mod survival;
 mod time_scales;
+mod tipping;
 mod trust;
 mod workload;
 
@@ -21,5 +23,6 @@ pub(crate) use rare_work::{RareWork, Shortage};
 pub(crate) use schedule::Schedule;
 pub(crate) use settling::Settling;
 pub(crate) use skew::{LongServices, Skew};
+pub(crate) use tipping::tipping_warning;
 pub(crate) use trust::Trust;
-pub(crate) use workload::rarest_draw;
+pub(crate) use workload::{has_retries, rarest_draw};

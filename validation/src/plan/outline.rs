@@ -1,6 +1,7 @@
 //! All that is known of a point before it is simulated: which results it has, and their theory.
 
 use super::heavy_tails::HeavyTails;
+use super::losses::PossibleLosses;
 use super::trust::Trust;
 use crate::failure::Failure;
 use kendall_model::{
@@ -36,7 +37,8 @@ pub(crate) struct RowPlan {
     /// Whether the gate waits for this result's verdict. It does not for the default quantiles,
     /// nor for the results of single periods.
     pub gates: bool,
-    /// For utilization: the servers, and whether they serve in bulk.
+    /// For utilization: the servers, and whether their busy time is tallied apart from that of the
+    /// customers, as it is for a team and for bulk service.
     pub servers: Option<(u32, bool)>,
     /// Whether it is for a steady state, in which those who leave stand for those who arrive.
     pub steady: bool,
@@ -98,9 +100,21 @@ impl Outline {
 
         let predictions: HashMap<_, _> =
             analysis.predictions.iter().map(|p| (identity(&p.key), p)).collect();
-        let (tails, losses) = (HeavyTails::new(model, &analysis), PossibleLosses::of(model));
+        let (tails, losses) =
+            (HeavyTails::new(model, &analysis, transient), PossibleLosses::of(model));
         let (mut point, mut items) = (blank(experiment), Vec::new());
-        for key in keys(experiment) {
+        // A maximum is worth listing only beside a bound or a limit.
+        let named = experiment
+            .expectations
+            .iter()
+            .map(|e| e.key)
+            .chain(experiment.headlines.iter().copied());
+        let maxima = analysis.predictions.iter().map(|p| p.key).chain(named);
+        let maxima: HashSet<_> =
+            maxima.filter(|key| key.metric.is_maximum()).map(|key| identity(&key)).collect();
+        for key in keys(experiment)
+            .filter(|key| !key.metric.is_maximum() || maxima.contains(&identity(key)))
+        {
             let mut row = Row::new(ResultName::of(&key, model));
             row.impossible = losses.rules_out(&key);
             if let Some(prediction) = predictions.get(&identity(&key)).filter(|_| !row.impossible) {
@@ -117,6 +131,9 @@ impl Outline {
                     }
                     Servers::Infinite => None,
                 },
+                (Metric::Utilization, Scope::Team(team)) => {
+                    Some((model.team(team).1.servers, true))
+                }
                 _ => None,
             };
             // Where the user says what matters, a model's many other results must not hold up the gate
@@ -145,7 +162,7 @@ impl Outline {
         point.warnings.extend(analysis.warnings.iter().chain(&heavy).map(Warning::to_string));
         point.headlines =
             headlines(experiment, &losses).iter().map(|key| ResultName::of(key, model)).collect();
-        point.bottleneck = bottleneck(&point.results, |row| row.theory);
+        point.bottleneck = bottleneck(&items, &point.results, |row| row.theory);
         let expected: HashSet<_> =
             experiment.expectations.iter().map(|e| identity(&e.key)).collect();
         let rows = items.iter().enumerate().map(|(row, item)| (identity(&item.key), row));
@@ -199,7 +216,7 @@ fn refuse_unstable(loads: &[StationLoad], experiment: &Experiment) -> Result<(),
     if lines.is_empty() { Ok(()) } else { Err(Failure::unstable(lines.join("\n"))) }
 }
 
-/// Every result of the experiment, in the order of the output.
+/// Every result of the experiment, and the maxima of every scope, in the order of the output.
 fn keys(experiment: &Experiment) -> impl Iterator<Item = ResultKey> {
     let periods = experiment.model.periods.as_ref().map_or(0, Periods::count);
     let spans = [None].into_iter().chain((0..periods).map(Some));
@@ -211,12 +228,19 @@ fn keys(experiment: &Experiment) -> impl Iterator<Item = ResultKey> {
 fn keys_of_whole_run(experiment: &Experiment) -> impl Iterator<Item = ResultKey> {
     let model = &experiment.model;
     let sources = (0..model.sources.len()).map(Scope::Source);
+    let mut teams = 0;
+    let with_teams = move |station: usize| {
+        let first = teams;
+        teams += model.stations[station].teams.len();
+        [Scope::Station(station)].into_iter().chain((first..teams).map(Scope::Team))
+    };
     let scopes = [Scope::System]
         .into_iter()
         .chain(sources)
-        .chain((0..model.stations.len()).map(Scope::Station));
+        .chain((0..model.stations.len()).flat_map(with_teams));
     scopes.flat_map(move |scope| {
-        let metrics = Metric::all().filter(move |metric| metric.applies_to(scope, model));
+        let metrics = Metric::all()
+            .filter(move |metric| metric.is_maximum() || metric.applies_to(scope, model));
         metrics.flat_map(move |metric| {
             let arguments = experiment.measure.arguments(metric).into_iter();
             arguments.map(move |at| ResultKey::new(scope, metric, at))
@@ -241,10 +265,18 @@ fn is_main(metric: Metric) -> bool {
 }
 
 /// The station with the highest utilization, if there are several.
-pub(crate) fn bottleneck(rows: &[Row], value: impl Fn(&Row) -> Option<f64>) -> Option<String> {
-    let utilizations = rows
-        .iter()
-        .filter(|row| row.name.metric == Metric::Utilization && row.name.period.is_none());
+pub(crate) fn bottleneck(
+    plans: &[RowPlan],
+    rows: &[Row],
+    value: impl Fn(&Row) -> Option<f64>,
+) -> Option<String> {
+    let is_of_station = |key: &ResultKey| {
+        key.metric == Metric::Utilization
+            && key.period.is_none()
+            && matches!(key.scope, Scope::Station(_))
+    };
+    let utilizations =
+        plans.iter().zip(rows).filter(|(plan, _)| is_of_station(&plan.key)).map(|(_, row)| row);
     let known: Vec<(f64, &Row)> = utilizations.filter_map(|row| Some((value(row)?, row))).collect();
     let busiest = known.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0)).filter(|_| known.len() > 1);
     busiest.map(|(_, row)| row.name.scope.clone())
@@ -267,45 +299,4 @@ fn headlines(experiment: &Experiment, losses: &PossibleLosses) -> Vec<ResultKey>
                     .map(move |at| ResultKey::new(Scope::System, metric, at))
             });
     keys.filter(|key| !losses.rules_out(key)).take(4).collect()
-}
-
-/// The scopes in which a customer can be lost, and those in which one can give up.
-#[derive(Default)]
-struct PossibleLosses(HashSet<(Scope, Metric)>);
-
-impl PossibleLosses {
-    fn of(model: &Model) -> Self {
-        let mut losses = Self::default();
-        let any_room = model.stations.iter().any(|station| station.waiting_room.is_some());
-        for (class, source) in
-            model.active_sources().filter(|(_, source)| any_room || source.patience.is_some())
-        {
-            for index in model.reachable(class) {
-                let (station, from_outside) =
-                    (&model.stations[index], source.route[0].stations().contains(&index));
-                let loss = station
-                    .waiting_room
-                    .filter(|_| from_outside || !station.blocks())
-                    .map(|_| Metric::PLoss);
-                for metric in
-                    loss.into_iter().chain(source.patience.as_ref().map(|_| Metric::PAbandon))
-                {
-                    losses.0.extend(
-                        [Scope::System, Scope::Source(class), Scope::Station(index)]
-                            .map(|scope| (scope, metric)),
-                    );
-                }
-            }
-        }
-        losses
-    }
-
-    fn rules_out(&self, key: &ResultKey) -> bool {
-        let metric = match key.metric {
-            Metric::PLoss | Metric::Lost => Metric::PLoss,
-            Metric::PAbandon | Metric::Abandoned => Metric::PAbandon,
-            _ => return false,
-        };
-        !self.0.contains(&(key.scope, metric))
-    }
 }

@@ -20,7 +20,8 @@ pub(super) fn whole_periods(experiment: &Experiment, plan: &Plan) -> u64 {
     (2.0 * periods.unwrap_or(1.0) * per_period) as u64
 }
 
-/// The ticks after which all periodic sources and lists of values repeat together. If that takes
+/// The ticks after which all periodic sources, slots, outages and lists of values repeat together.
+/// If that takes
 /// very long, a stretch of 1,024 of the longest period stands in for it.
 pub(super) fn common_period(experiment: &Experiment, plan: &Plan) -> Option<i128> {
     let arrivals = || experiment.model.sources.iter().filter_map(Source::arrivals);
@@ -31,7 +32,13 @@ pub(super) fn common_period(experiment: &Experiment, plan: &Plan) -> Option<i128
         Arrivals::Renewal { interval } => interval.constant().map(ticks),
         _ => None,
     });
-    let periods: Vec<i128> = periods.collect();
+    let mut periods: Vec<i128> = periods.collect();
+    for station in experiment.model.visited_stations() {
+        let outages = station.outages.as_ref();
+        let cycle =
+            outages.and_then(|outages| Some(outages.up.constant()? + outages.down.constant()?));
+        periods.extend(station.starts_every.into_iter().chain(cycle).map(ticks));
+    }
     let cap = 1024 * periods.iter().max()?;
     let lcm = |a: i128, b: &i128| {
         let (mut divisor, mut rest) = (a, *b);

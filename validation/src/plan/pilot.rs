@@ -8,6 +8,7 @@
 
 use super::settling::{LEAST_WARMUP_BLOCKS, LONG_RUN_BLOCKS};
 use super::time_scales::TimeScales;
+use super::workload::has_retries;
 use crate::deadline::Deadline;
 use crate::failure::Failure;
 use kendall_engine::{Control, Halt, Plan, Protocol, Replication, Tallies, Tally};
@@ -85,6 +86,9 @@ pub(super) fn run(
     let settled = match trial.settle(ticks * scales.fill.unwrap_or(0.0), ticks * scales.block) {
         Ok(settled) => settled,
         Err(halt) if deadline.caused(&halt) => return Ok(trial.summary(false, started)),
+        Err(Halt::Exhausted | Halt::Crowded { .. }) if has_retries(model) => {
+            return Err(Failure::retry_storm());
+        }
         Err(Halt::Crowded { station }) if trial.in_doubt.contains(&station) => {
             return Err(Failure::growing(experiment, station));
         }
@@ -92,6 +96,9 @@ pub(super) fn run(
     };
     match trial.growing_station().filter(|_| !settled) {
         Some(station) => Err(Failure::growing(experiment, station)),
+        None if !settled && has_retries(model) && trial.system_grows() => {
+            Err(Failure::retry_storm())
+        }
         None => Ok(trial.summary(settled, started)),
     }
 }
@@ -234,6 +241,11 @@ impl Trial<'_> {
     fn growing_station(&self) -> Option<usize> {
         let grows = |&station: &usize| grows(&self.block_means(|reading| reading.watched[station]));
         self.in_doubt.iter().copied().filter(|_| self.readings.len() > BLOCKS).find(grows)
+    }
+
+    /// Those who are between tries are at no station.
+    fn system_grows(&self) -> bool {
+        self.readings.len() > BLOCKS && grows(&self.block_means(|reading| reading.present))
     }
 
     fn summary(&self, settled: bool, started: Instant) -> Pilot {

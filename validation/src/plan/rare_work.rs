@@ -72,8 +72,14 @@ impl Shortage<'_> {
     pub fn trust(&self, key: &ResultKey) -> Trust {
         let elsewhere =
             matches!(key.scope, Scope::Station(station) if station != self.work.station);
-        let is_mean =
-            matches!(key.metric, Metric::Wait | Metric::Sojourn | Metric::Queue | Metric::Number);
+        let is_mean = matches!(
+            key.metric,
+            Metric::Wait
+                | Metric::Sojourn
+                | Metric::Queue
+                | Metric::Number
+                | Metric::LoadWeightedWait
+        );
         if !elsewhere && (is_mean || self.load_too) { Trust::None } else { Trust::Doubtful }
     }
 

@@ -2,7 +2,9 @@
 //! its long services for `estimate::unseen_waiting`.
 
 use super::survival;
-use super::workload::{Workload, gaps_of, long_service_holds_up, population_of, total_population};
+use super::workload::{
+    Workload, gaps_of, long_service_holds_up, population_of, switching_times, total_population,
+};
 use kendall_model::{Distribution, Model, Servers};
 
 /// Times are skewed if E[X⁴] / E[X²]² is above this. The ratio is 6 for exponential times, 16 for
@@ -39,7 +41,8 @@ impl Skew {
             workload.rarity(2) > SKEWED
                 || workload.mixture().any(|(_, size, _)| has_unknown_tail(size))
         });
-        if skewed.is_empty() && !model.sources.iter().filter_map(gaps_of).any(is_skewed) {
+        let mut timings = model.sources.iter().filter_map(gaps_of).chain(switching_times(model));
+        if skewed.is_empty() && !timings.any(is_skewed) {
             return None;
         }
         // Where everyone gives up in the end, no long queue builds up.
@@ -95,5 +98,6 @@ fn preempts_all_skewed_work(model: &Model, class: usize, station: usize) -> bool
     let priority = model.sources[class].priority;
     let rivals = model.active_sources().filter(|(_, other)| other.priority <= priority);
     model.stations[station].discipline.preempts_by_priority()
+        && model.sources.iter().all(|source| source.own_steps.is_empty())
         && !rivals.filter_map(|(rival, _)| model.service(rival, station)).any(is_skewed)
 }

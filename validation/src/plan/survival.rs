@@ -76,6 +76,10 @@ fn survival(distribution: &Distribution, sizes: &[f64]) -> Vec<f64> {
             each(&|x| (max - x) / (max - min))
         }
         Lognormal { mean, cv } => of_lognormal(*mean, cv * cv),
+        Normal { center, sd } => {
+            let beyond = |x: f64| erfc((x - center) / (sd * std::f64::consts::SQRT_2));
+            each(&|x| beyond(x) / beyond(0.0))
+        }
         Weibull { mean, shape } => {
             let scale = mean / gamma::gamma(1.0 + 1.0 / shape);
             each(&|x| (-(x / scale).powf(*shape)).exp())
@@ -143,6 +147,7 @@ mod tests {
             (Erlang { mean: 2.0, k: 5 }, 0.005),
             (Gamma { mean: 2.0, cv: 3.0 }, 0.005),
             (Uniform { min: 1.0, max: 4.0 }, 0.01),
+            (Normal { center: 3.0, sd: 2.0 }, 0.005),
             (lognormal.clone(), 0.005),
             (Weibull { mean: 2.0, shape: 0.4 }, 0.005),
             (Pareto { mean: 2.0, shape: 3.5 }, 0.01),

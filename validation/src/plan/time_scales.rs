@@ -7,7 +7,9 @@
 //! hold many customers, they are given time to fill, once, and the pilot studies only the queues.
 
 use super::survival::size_beyond;
-use super::workload::{holding_times, population_of, service_times, total_population};
+use super::workload::{
+    holding_times, population_of, retry_times, service_times, switching_times, total_population,
+};
 use kendall_model::{Arrivals, Distribution, Model, Origin, Servers, Source, Station, matrix};
 use kendall_theory::StationLoad;
 use std::collections::BTreeMap;
@@ -44,11 +46,18 @@ impl TimeScales {
         let transit = services(true).max(longest(model.visited_stations().map(|s| s.delay)));
         let longest_delay = transit.max(longest(closed().map(|(_, think)| residual(think))));
         let closed_gaps = closed().map(|(population, think)| think.mean() / f64::from(population));
-        let queues = services(false).max(slowest_source(model)).max(longest(closed_gaps));
+        let queues = services(false)
+            .max(slowest_source(model))
+            .max(slowest_condition(model))
+            .max(longest(closed_gaps));
 
         let open_rate: f64 = model.sources.iter().filter_map(Source::rate).sum();
         let held = open_rate * longest_delay + total_population(model) as f64;
         if held < many || longest_delay <= 4.0 * queues {
+            return None;
+        }
+        // The routes below are followed with the services of the stations.
+        if model.sources.iter().any(|source| !source.own_steps.is_empty()) {
             return None;
         }
         let mut routes = Routes { model, is_delay, known: BTreeMap::new(), hops: 0 };
@@ -78,7 +87,22 @@ impl TimeScales {
 /// The longest time for which the model is known to remember anything.
 pub(super) fn slowest_time(model: &Model) -> f64 {
     let delays = model.visited_stations().map(|station| station.delay);
-    longest(holding_times(model).map(residual).chain(delays)).max(slowest_source(model))
+    longest(holding_times(model).map(residual).chain(delays))
+        .max(slowest_source(model))
+        .max(slowest_condition(model))
+}
+
+/// The longest time of an on-off source, an outage, a retry, a slot, a token bucket or a slow team.
+fn slowest_condition(model: &Model) -> f64 {
+    let drawn = switching_times(model).chain(retry_times(model)).map(residual);
+    let fixed = model
+        .visited_stations()
+        .flat_map(|station| [station.starts_every, station.bucket])
+        .flatten();
+    let of_teams = model.teams().flat_map(|(station, team)| {
+        model.services_at(station).into_iter().map(|service| residual(service) / team.speed)
+    });
+    longest(drawn.chain(fixed).chain(of_teams))
 }
 
 /// The longest phase, period or gap of any open source.
@@ -95,6 +119,7 @@ fn slowest_source(model: &Model) -> f64 {
             Arrivals::Renewal { interval } => residual(interval),
             Arrivals::Poisson { rate: _ }
             | Arrivals::Map { d: _ }
+            | Arrivals::OnOff { streams: _, on: _, off: _, sending: _ }
             | Arrivals::Trace { times: _ }
             | Arrivals::Custom(_) => {
                 if batch.is_some() {
@@ -121,6 +146,12 @@ fn residual(time: &Distribution) -> f64 {
 /// True with infinite servers, and with many that are three standard deviations more than needed.
 fn always_has_a_free_server(station: &Station, load: Option<&StationLoad>) -> bool {
     match (station.servers, load.and_then(|load| load.load)) {
+        _ if station.outages.is_some()
+            || station.starts_every.is_some()
+            || !station.teams.is_empty() =>
+        {
+            false
+        }
         (Servers::Infinite, _) => true,
         (Servers::Finite(_), None) => false,
         (Servers::Finite(servers), Some(load)) => {

@@ -28,6 +28,9 @@ impl<'m> Workload<'m> {
                     workloads[station].kinds.push((rate, service, 1.0));
                 }
             }
+            for (station, service) in services_of_steps(source) {
+                workloads[station].kinds.push((rate, service, 1.0));
+            }
             let first = source.route[0].stations()[0];
             if let Origin::Open { arrivals, batch: Some(sizes) } = &source.origin
                 && let Some(service) = model.service(class, first).filter(|_| sizes.is_random())
@@ -80,7 +83,7 @@ pub(super) fn long_service_holds_up(station: &Station) -> bool {
         && match station.discipline {
             ProcessorSharing | ShortestRemainingTime => false,
             Fifo | Lifo | Random | Priority | PreemptivePriority | ShortestJobFirst
-            | LongestJobFirst => true,
+            | LongestJobFirst | WeightedFairQueueing | DeficitRoundRobin => true,
         }
 }
 
@@ -92,7 +95,30 @@ pub(super) fn service_times(model: &Model) -> impl Iterator<Item = (usize, &Dist
     });
     let of_classes = (model.active_sources().flat_map(|(_, source)| &source.at))
         .filter_map(|(&station, visit)| Some((station, visit.service.as_ref()?)));
-    of_stations.chain(of_classes)
+    let of_steps = model.active_sources().flat_map(|(_, source)| services_of_steps(source));
+    of_stations.chain(of_classes).chain(of_steps)
+}
+
+fn services_of_steps(source: &Source) -> impl Iterator<Item = (usize, &Distribution)> {
+    let steps =
+        source.own_steps.iter().filter_map(|(&step, own)| Some((step, own.service.as_ref()?)));
+    steps.flat_map(|(step, service)| {
+        source.route[step].stations().iter().map(move |&station| (station, service))
+    })
+}
+
+/// The on and off times of sources, and the up and down times of stations.
+pub(super) fn switching_times(model: &Model) -> impl Iterator<Item = &Distribution> {
+    let of_sources = model.sources.iter().filter_map(|source| match source.arrivals() {
+        Some(Arrivals::OnOff { streams: _, on, off, sending: _ }) => Some([on, off]),
+        _ => None,
+    });
+    let outages = model.visited_stations().filter_map(|station| station.outages.as_ref());
+    of_sources.chain(outages.map(|outages| [&outages.up, &outages.down])).flatten()
+}
+
+pub(crate) fn has_retries(model: &Model) -> bool {
+    model.active_sources().any(|(_, source)| source.retry.is_some())
 }
 
 /// The population and think time of a closed source.
@@ -108,10 +134,14 @@ pub(super) fn total_population(model: &Model) -> u64 {
     model.sources.iter().filter_map(population_of).map(|(count, _)| u64::from(count)).sum()
 }
 
-/// The service times of a model, and the think times of its closed sources.
+/// The service times of a model, the think times of its closed sources, and the times between tries.
 pub(super) fn holding_times(model: &Model) -> impl Iterator<Item = &Distribution> {
     let thinks = model.sources.iter().filter_map(population_of).map(|(_, think)| think);
-    service_times(model).map(|(_, service)| service).chain(thinks)
+    service_times(model).map(|(_, service)| service).chain(thinks).chain(retry_times(model))
+}
+
+pub(super) fn retry_times(model: &Model) -> impl Iterator<Item = &Distribution> {
+    model.active_sources().filter_map(|(_, source)| Some(&source.retry.as_ref()?.after))
 }
 
 /// The distribution of the gaps between a source's arrivals, if it is a renewal process.

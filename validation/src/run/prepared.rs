@@ -5,14 +5,14 @@ use crate::control;
 use crate::deadline::Deadline;
 use crate::failure::Failure;
 use crate::judge::{Assessor, Finished};
-use crate::plan::{Outline, RareWork, Schedule, Skew};
+use crate::plan::{Outline, RareWork, Schedule, Skew, Trust, has_retries, tipping_warning};
 use kendall_engine::{Control, Halt, Plan, Protocol, Replication};
 use kendall_model::{Experiment, Length, Model};
 use kendall_results::{EngineKind, RunSummary, Stop};
 use rayon::prelude::*;
 
 const DEFAULT_PRECISION: f64 = 0.01;
-/// The share of the time left that fitting the control variates may take.
+/// The share of the time left that fitting the control variates, or the trial of an overload, may take.
 const FIT_TIME_SHARE: f64 = 0.25;
 
 pub(crate) struct Run<'a> {
@@ -43,10 +43,15 @@ impl<'a> Run<'a> {
         control: &'a Control,
     ) -> Result<Self, Failure> {
         let (model, run, deadline) = (&experiment.model, &experiment.run, Deadline::of(experiment));
-        let (outline, loads) = Outline::new(experiment)?;
+        let (mut outline, loads) = Outline::new(experiment)?;
         let mut plan = Plan::new(model, &experiment.measure, run.seed, options.engine)
             .map_err(|reason| Failure::unsuitable(experiment, reason))?;
         let mut schedule = Schedule::new(experiment, &plan, &loads, deadline, control)?;
+        let time = deadline.share(FIT_TIME_SHARE);
+        if let Some(warning) = tipping_warning(experiment, &plan, &mut schedule, time, control) {
+            outline.point.warnings.push(warning.to_string());
+            outline.items.iter_mut().for_each(|item| item.trust = Trust::None);
+        }
         let (fit, visits) = match run.plain {
             true => (None, 0),
             false => control::fit(
@@ -148,6 +153,9 @@ impl<'a> Run<'a> {
         let mut replication =
             Replication::new(&self.plan, index.into(), self.schedule.protocol, self.control);
         deadline.impose_on(&mut replication);
+        if self.may_storm() {
+            replication.limit(self.experiment.run.max_visits.max(1 << 24), u64::MAX);
+        }
         Some(replication)
     }
 
@@ -161,8 +169,14 @@ impl<'a> Run<'a> {
         match replication.extend_to(length) {
             Ok(()) => Ok(true),
             Err(halt) if halt == Halt::Interrupted || deadline.caused(&halt) => Ok(false),
+            Err(Halt::Exhausted) if self.may_storm() => Err(Failure::retry_storm()),
             Err(halt) => Err(Failure::halted(self.experiment, halt)),
         }
+    }
+
+    /// Whether retries could make one round take far more visits than were planned for the whole run.
+    fn may_storm(&self) -> bool {
+        !self.schedule.fixed && has_retries(&self.experiment.model)
     }
 
     /// Why no replication measured anything.

@@ -2,6 +2,7 @@
 
 mod by_period;
 mod markovian;
+mod on_off;
 mod plug_in;
 mod process;
 mod replay;
@@ -13,6 +14,7 @@ use by_period::ByPeriod;
 pub(crate) use by_period::Rates;
 use kendall_model::{Arrivals, Distribution};
 use markovian::Markovian;
+use on_off::OnOff;
 use plug_in::PlugIn;
 use process::Process;
 use replay::Replay;
@@ -61,6 +63,9 @@ impl Emitter {
                 let slot = timebase.convert(slot);
                 Timing::Other(Box::new(Trains::new(streams, cells, frame, slot, stream())))
             }
+            Arrivals::OnOff { streams: count, on, off, sending } => Timing::Other(Box::new(
+                OnOff::new(source, *count, [on, off], *sending, streams, timebase.clock),
+            )),
             Arrivals::Trace { times } => {
                 Timing::Other(Box::new(Replay::new(times, timebase.clock)))
             }

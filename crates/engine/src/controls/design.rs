@@ -24,7 +24,9 @@ impl Controls {
     /// or too many. The fast path has none for routing, so a model that it can take gets none.
     pub fn new(model: &Model, clock: Clock, waits: &[f64], with_routing: bool) -> Option<Self> {
         let Model { sources, stations, periods } = model;
+        // With conditions, the backlog says little of the waits, and who is let in can depend on a draw.
         if periods.is_some()
+            || crate::plan::has_conditions(model)
             || sources.len() + stations.len() > MOST_TERMS
             || sources.iter().any(|s| s.arrivals().is_none())
         {
@@ -83,6 +85,14 @@ impl Design<'_> {
             when_full: _,
             next: _,
             delay: _,
+            // A model with any of the next five has no controls.
+            outages: _,
+            starts_every: _,
+            teams: _,
+            bucket: _,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
         } = &self.model.stations[index];
         let own_services = || {
             let sources = self.model.active_sources();
@@ -116,8 +126,18 @@ impl Design<'_> {
     }
 
     fn source(&self, index: usize, stations: &[StationTerms]) -> SourceTerms {
-        let Source { name: _, origin, priority: _, patience: _, route, at: _ } =
-            &self.model.sources[index];
+        let Source {
+            name: _,
+            origin,
+            priority: _,
+            patience: _,
+            route,
+            at: _,
+            own_steps: _,
+            weight: _,
+            balk: _,
+            retry: _,
+        } = &self.model.sources[index];
         let Origin::Open { arrivals, batch } = origin else { return SourceTerms::default() };
         let steps = route.iter().map(|step| step.stations());
         let work = self.work_ahead(index, steps);
@@ -144,6 +164,7 @@ impl Design<'_> {
             // Their gaps depend on one another, or have no known variance.
             Arrivals::Map { .. }
             | Arrivals::Trains { .. }
+            | Arrivals::OnOff { .. }
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => None,
         };

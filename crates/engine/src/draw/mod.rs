@@ -7,6 +7,7 @@ mod chacha;
 mod chain;
 mod durations;
 mod exponential;
+mod residual;
 mod sampler;
 mod stream;
 #[cfg(test)]
@@ -18,5 +19,5 @@ pub(crate) use by_source::{BySource, StationDraws};
 pub(crate) use chain::{Chain, Weights};
 pub(crate) use durations::{Durations, Timebase};
 pub(crate) use sampler::Variates;
-pub(crate) use stream::{Purpose, Reseed, RngAdapter, Stream, Streams, unit_exponential};
+pub(crate) use stream::{Purpose, Reseed, RngAdapter, Stream, Streams, uniform, unit_exponential};
 pub(crate) use time::{Attributes, CustomerTime};

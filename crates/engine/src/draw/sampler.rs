@@ -9,9 +9,9 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 
 /// Makes one draw from a stream. It is also told how many came before, for lists used in order.
-type Sampler = Arc<dyn Fn(&mut Stream, u64) -> f64 + Send + Sync>;
+pub(super) type Sampler = Arc<dyn Fn(&mut Stream, u64) -> f64 + Send + Sync>;
 
-fn sampler(distribution: &Distribution) -> Sampler {
+pub(super) fn sampler(distribution: &Distribution) -> Sampler {
     match distribution.clone() {
         Distribution::Deterministic(value) => independent(move |_| value),
         Distribution::Exponential { mean } => independent(move |rng| mean * unit_exponential(rng)),
@@ -34,6 +34,14 @@ fn sampler(distribution: &Distribution) -> Sampler {
                 mean * libm::exp(sigma * (rng.sample::<f64, _>(StandardNormal) - sigma / 2.0))
             })
         }
+        Distribution::Normal { center, sd } => independent(move |rng| {
+            loop {
+                let draw = center + sd * rng.sample::<f64, _>(StandardNormal);
+                if draw > 0.0 {
+                    return draw;
+                }
+            }
+        }),
         Distribution::Weibull { mean, shape } => {
             let ln_scale = libm::log(mean) - libm::lgamma(1.0 + 1.0 / shape);
             independent(move |rng| {
@@ -79,7 +87,7 @@ fn sampler(distribution: &Distribution) -> Sampler {
 }
 
 /// A sampler whose draws do not depend on their turn.
-fn independent(draw: impl Fn(&mut Stream) -> f64 + Send + Sync + 'static) -> Sampler {
+pub(super) fn independent(draw: impl Fn(&mut Stream) -> f64 + Send + Sync + 'static) -> Sampler {
     Arc::new(move |rng, _| draw(rng))
 }
 
@@ -102,6 +110,11 @@ pub(crate) struct Variates {
 impl Variates {
     pub fn new(distribution: &Distribution, stream: Stream) -> Self {
         Self { sampler: sampler(distribution), stream, drawn: 0 }
+    }
+
+    /// Draws of what is left of such a time, at a moment chosen at random.
+    pub fn of_rest(time: &Distribution, stream: Stream) -> Self {
+        Self { sampler: super::residual::residual(time), stream, drawn: 0 }
     }
 
     #[inline]

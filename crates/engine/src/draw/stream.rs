@@ -54,6 +54,31 @@ pub(crate) enum Purpose<'a> {
     BulkSize {
         station: &'a str,
     },
+    /// The lengths of on or off periods: of those in progress at time 0, or of the later ones.
+    OnOff {
+        source: &'a str,
+        is_on: bool,
+        is_first: bool,
+    },
+    Outage {
+        station: &'a str,
+        is_up: bool,
+    },
+    Balking {
+        source: &'a str,
+    },
+    /// Whether a customer comes back, and after how long.
+    Retrying {
+        source: &'a str,
+    },
+    RetryTime {
+        source: &'a str,
+    },
+    /// The steps of a route are counted from 0.
+    StepService {
+        source: &'a str,
+        step: usize,
+    },
 }
 
 impl Purpose<'_> {
@@ -75,6 +100,16 @@ impl Purpose<'_> {
             Self::NextStation { station, source: Some(source) } => fnv(&["next", station, source]),
             Self::RandomOrder { station } => fnv(&["order", station]),
             Self::BulkSize { station } => fnv(&["serves", station]),
+            Self::OnOff { source, is_on, is_first } => fnv(&[
+                if is_on { "on" } else { "off" },
+                source,
+                if is_first { "first" } else { "" },
+            ]),
+            Self::Outage { station, is_up } => fnv(&[if is_up { "up" } else { "down" }, station]),
+            Self::Balking { source } => fnv(&["balk", source]),
+            Self::Retrying { source } => fnv(&["retry", source]),
+            Self::RetryTime { source } => fnv(&["after", source]),
+            Self::StepService { source, step } => fnv(&["step", source, &step.to_string()]),
         }
     }
 }
@@ -144,7 +179,7 @@ impl Randomness for RngAdapter<'_> {
     }
 }
 
-pub(super) fn uniform(rng: &mut Stream) -> f64 {
+pub(crate) fn uniform(rng: &mut Stream) -> f64 {
     rng.sample(Open01)
 }
 

@@ -50,6 +50,10 @@ fn continuous_distributions() {
     }
     let lognormal = reference::LogNormal::new(2f64.ln() / 2.0, 2f64.ln().sqrt()).unwrap();
     assert_fits(Lognormal { mean: 2.0, cv: 1.0 }, cdf(lognormal));
+    let normal = cdf(reference::Normal::new(3.0, 2.0).unwrap());
+    assert_fits(Normal { center: 3.0, sd: 2.0 }, |x| {
+        (normal(x) - normal(0.0)) / (1.0 - normal(0.0))
+    });
     assert_fits(Weibull { mean: 2.0, shape: 0.5 }, |x| 1.0 - (-x.sqrt()).exp());
     assert_fits(Pareto { mean: 1.5, shape: 3.0 }, |x| 1.0 - x.powi(-3));
 }

@@ -8,7 +8,8 @@ use crate::clock::Ticks;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Phase {
     /// A customer's service ends. Those served move on once every such event is over.
-    /// The rank is the order of scheduling.
+    /// The rank is the order of scheduling. Before them all come the stations' *alarms*, in the order
+    /// of the file: an outage begins or ends, a slot opens, or the tokens for a customer are there.
     ServiceEnd,
     /// A customer's timer runs out. What it was set for shows in the customer's state, so a new
     /// kind of timer needs no new phase. The rank is the order of scheduling.
@@ -54,12 +55,13 @@ pub(super) struct Calendar {
     ranked: u64,
     /// How many events in each heap have been cancelled.
     cancelled: [usize; 3],
+    alarms: usize,
 }
 
 impl Calendar {
     pub fn new() -> Self {
         let heaps = std::array::from_fn(|_| Heap::new());
-        Self { heaps, limit: Limit::NOTHING, ranked: 0, cancelled: [0; 3] }
+        Self { heaps, limit: Limit::NOTHING, ranked: 0, cancelled: [0; 3], alarms: 0 }
     }
 
     /// The phase of the next event, if that is within the limit.
@@ -102,6 +104,31 @@ impl Calendar {
     pub fn add_arrival(&mut self, time: Ticks, source: u32) {
         let ticket = Ticket::new(source.into(), 0);
         self.heaps[Phase::Arrival as usize].insert(Event { time, ticket });
+    }
+
+    /// Schedules an alarm, which cannot be cancelled. Its taker calls [`Self::forget_alarm`].
+    pub fn add_alarm(&mut self, time: Ticks, station: u32) {
+        self.alarms += 1;
+        self.heaps[Phase::ServiceEnd as usize]
+            .insert(Event { time, ticket: Ticket::of_alarm(station) });
+    }
+
+    pub fn forget_alarm(&mut self) {
+        self.alarms -= 1;
+        self.done(Phase::ServiceEnd);
+    }
+
+    pub fn has_only_alarms(&self) -> bool {
+        let events: usize = self.heaps.iter().map(Heap::len).sum();
+        events == self.alarms + self.cancelled.iter().sum::<usize>()
+    }
+
+    /// The tickets of the service ends after `now`, cancelled or not, in no order.
+    pub fn service_ends_after(&mut self, now: Ticks) -> impl Iterator<Item = Ticket> {
+        let events = self.heaps[Phase::ServiceEnd as usize].events();
+        events
+            .filter(move |event| event.time > now && event.ticket.alarm().is_none())
+            .map(|event| event.ticket)
     }
 
     /// Cancels an event. Unless it is the first of its phase it stays in the heap, until its time
@@ -156,6 +183,7 @@ impl Calendar {
 
     pub fn clear(&mut self) {
         self.heaps.iter_mut().for_each(Heap::clear);
+        self.alarms = 0;
         self.cancelled = [0; 3];
     }
 }

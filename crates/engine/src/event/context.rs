@@ -1,11 +1,13 @@
 //! What the kernel and every station work with: the time, the calendar, the customers and the log.
 
 use super::calendar::{Calendar, Limit, Phase};
-use super::customer::{CustomerId, Pool};
+use super::customer::{CustomerId, Pool, State};
+use super::heap::Ticket;
 use super::log::{Log, Occurrence};
 use crate::clock::{Clock, Ticks};
 use crate::halt::Halt;
 use kendall_model::TraceKind;
+use std::collections::BTreeSet;
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -52,6 +54,41 @@ impl Context {
     pub fn start_service(&mut self, id: CustomerId) {
         self.customers[id].start_service(id, self.now, &mut self.calendar);
         self.note_start(id);
+    }
+
+    /// Stops a service, which can be started again later. The customer keeps its server.
+    pub fn stop_service(&mut self, id: CustomerId) {
+        self.cancel(id, Phase::ServiceEnd);
+        self.customers[id].due -= self.now;
+        self.customers[id].state = State::Stopped;
+    }
+
+    /// Those in service at a station who are not done at this instant, the first started first.
+    pub fn in_service(&mut self, station: u32) -> Vec<CustomerId> {
+        let customers = &self.customers;
+        let is_here = |&ticket: &_| {
+            customers.holds(ticket) && customers[ticket.customer()].station == station
+        };
+        let tickets: BTreeSet<_> =
+            self.calendar.service_ends_after(self.now).filter(is_here).collect();
+        tickets.into_iter().map(Ticket::customer).collect()
+    }
+
+    /// A copy of a customer, which has the same number in the log.
+    pub fn copy_customer(&mut self, id: CustomerId) -> CustomerId {
+        let copy = self.customers.copy(id);
+        self.log.iter_mut().for_each(|log| log.share_number(id, copy));
+        copy
+    }
+
+    /// Logs what has just happened to a whole station.
+    pub fn note_station(&mut self, station: u32, kind: TraceKind) {
+        let tick = self.tick();
+        let Some(log) = &mut self.log else { return };
+        log.write_of_station(kind, station as usize, tick);
+        if log.is_full() {
+            self.calendar.limit = Limit::NOTHING;
+        }
     }
 
     /// Logs that a customer's service has just begun or resumed.

@@ -28,6 +28,12 @@ pub(super) enum State {
     Blocked,
     /// What an abandoning customer leaves in a line, until the line gets round to removing it.
     Gone,
+    /// Holding its server, whose service an outage has stopped.
+    Stopped,
+    /// Between two tries at a station, with a timer for the second.
+    Retrying,
+    /// Waiting for its tasks.
+    Forked,
 }
 
 /// What every visit needs, in one cache line. What few models need is in [`Extras`].
@@ -36,7 +42,7 @@ pub(super) enum State {
 pub(super) struct Customer {
     /// When it entered the system.
     pub born: Ticks,
-    /// When it reached its present station.
+    /// When it reached its present station, or left it after a failed try.
     pub arrived: Ticks,
     /// The service that it needs at this station.
     pub service: Ticks,
@@ -53,6 +59,8 @@ pub(super) struct Customer {
     pub state: State,
     /// Whether it arrived before the measuring window opened.
     pub arrived_early: bool,
+    /// Whether it is one of the tasks of a customer at a fork.
+    pub is_task: bool,
 }
 
 const _: () = assert!(size_of::<Customer>() == 64);
@@ -62,6 +70,20 @@ pub(super) struct Extras {
     pub attributes: Attributes,
     /// The next customer in the same bulk service.
     pub companion: Option<CustomerId>,
+}
+
+/// What only a model with [conditions](crate::plan::Plan::has_conditions) keeps of a customer.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Notes {
+    /// The team that serves it.
+    pub team: u32,
+    /// How often it has come back for the visit with this value of `hops`.
+    pub returns: u32,
+    pub returned_at_hop: u32,
+    /// The fork of which it is a task, and its place there.
+    pub task_of: Option<(u32, u32)>,
+    /// How long after entering the system it passed its first token bucket.
+    pub shaped_after: Option<Ticks>,
 }
 
 impl Customer {
@@ -76,6 +98,7 @@ impl Customer {
         self.waited = 0;
         self.hops = 0;
         self.arrived_early = false;
+        self.is_task = false;
     }
 
     #[inline(always)]
@@ -109,13 +132,36 @@ impl Customer {
     /// What it has spent so far at its station, if it is at one.
     pub fn visit_so_far(&self, now: Ticks) -> Option<TimeSpent> {
         let remaining = match self.state {
-            State::Waiting | State::Impatient | State::Sharing => self.due,
+            State::Waiting | State::Impatient | State::Sharing | State::Stopped => self.due,
             State::Serving => self.due - now,
             State::Blocked => 0,
-            State::Outside | State::Moving | State::AtDoor | State::Gone => return None,
+            State::Outside
+            | State::Moving
+            | State::AtDoor
+            | State::Gone
+            | State::Retrying
+            | State::Forked => return None,
         };
         let sojourn = now - self.arrived;
         Some(TimeSpent { sojourn, wait: (sojourn - (self.service - remaining)).max(0) })
+    }
+
+    /// Whether it is sure to count among those who had to wait, even if that has only just begun.
+    pub fn is_kept_waiting(&self) -> bool {
+        matches!(
+            self.state,
+            State::Waiting | State::Impatient | State::AtDoor | State::Stopped | State::Retrying
+        )
+    }
+
+    /// Its wait so far from end to end, but for that at a fork, and whether it has had to wait.
+    pub fn wait_so_far(&self, now: Ticks) -> (Ticks, bool) {
+        let wait = match self.state {
+            State::AtDoor => now - self.born,
+            State::Retrying => self.waited + now - self.arrived,
+            _ => self.waited + self.visit_so_far(now).map_or(0, |visit| visit.wait),
+        };
+        (wait, wait > 0 || self.is_kept_waiting())
     }
 }
 
@@ -124,8 +170,9 @@ pub(super) struct Pool {
     all: Vec<Customer>,
     /// The first unused place, or `all.len()`. The `hops` of each names the next.
     unused: CustomerId,
-    /// Grows only in a model that uses them.
+    /// These grow only in a model that uses them.
     extras: Vec<Extras>,
+    notes: Vec<Notes>,
 }
 
 impl Pool {
@@ -176,7 +223,7 @@ impl Pool {
 
     /// Whether an event has not been cancelled.
     pub fn holds(&self, ticket: Ticket) -> bool {
-        self[ticket.customer()].ticket == ticket
+        ticket.alarm().is_some() || self[ticket.customer()].ticket == ticket
     }
 
     pub fn extras(&mut self, id: CustomerId) -> &mut Extras {
@@ -184,6 +231,23 @@ impl Pool {
             self.extras.resize(self.all.len(), Extras::default());
         }
         &mut self.extras[id as usize]
+    }
+
+    pub fn notes(&mut self, id: CustomerId) -> &mut Notes {
+        if self.notes.len() <= id as usize {
+            self.notes.resize(self.all.len(), Notes::default());
+        }
+        &mut self.notes[id as usize]
+    }
+
+    /// Puts a copy of a customer, with no pending event, in a place of its own.
+    pub fn copy(&mut self, id: CustomerId) -> CustomerId {
+        let original = Customer { ticket: Ticket::NONE, ..self[id] };
+        let (copy, place) = self.take();
+        *place = original;
+        *self.extras(copy) = *self.extras(id);
+        *self.notes(copy) = *self.notes(id);
+        copy
     }
 
     pub fn in_system(&mut self) -> impl Iterator<Item = &mut Customer> {

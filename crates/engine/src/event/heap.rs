@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 /// Enough for three times the most customers that may be present.
 pub(super) const CUSTOMER_BITS: u32 = 25;
 
-/// A rank and a customer, packed from the top. Only arrivals, which name no customer, can share one.
+/// A rank and a customer, packed from the top. Only arrivals and alarms, which name no customer, can share one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ticket(u64);
 
@@ -18,6 +18,17 @@ impl Ticket {
     #[inline(always)]
     pub fn new(rank: u64, customer: u32) -> Self {
         Self(rank << CUSTOMER_BITS | u64::from(customer))
+    }
+
+    /// That of a station's alarm. It has rank 0, which comes before that of any customer's event.
+    pub fn of_alarm(station: u32) -> Self {
+        Self::new(0, station + 1)
+    }
+
+    /// The station, if this ticket from among the service ends is that of an alarm.
+    #[inline(always)]
+    pub fn alarm(self) -> Option<u32> {
+        (self.rank() == 0).then(|| self.customer().wrapping_sub(1))
     }
 
     #[inline(always)]
@@ -207,6 +218,12 @@ impl Heap {
         if 2 * self.length < self.pairs.len() {
             self.pairs.truncate(self.pairs.len() / 2);
         }
+    }
+
+    /// All events, in no order.
+    pub fn events(&mut self) -> impl Iterator<Item = Event> {
+        self.close_vacancy();
+        [self.first].into_iter().chain(self.pairs.as_flattened().iter().copied()).take(self.length)
     }
 
     /// Keeps only the events that pass `keep`.

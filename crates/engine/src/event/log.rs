@@ -17,7 +17,7 @@ pub enum Occurrence {
 pub struct Record {
     pub tick: i128,
     pub occurrence: Occurrence,
-    /// Numbered from 1 in order of entry.
+    /// Numbered from 1 in order of entry; 0 if it happened to the whole station.
     pub customer: u64,
     pub source: usize,
     pub station: usize,
@@ -54,6 +54,25 @@ impl Log {
         self.wanted == 0
     }
 
+    pub fn share_number(&mut self, id: CustomerId, copy: CustomerId) {
+        self.numbers.resize(self.numbers.len().max(copy as usize + 1), 0);
+        self.numbers[copy as usize] = self.numbers[id as usize];
+    }
+
+    pub fn write_of_station(&mut self, kind: TraceKind, station: usize, tick: i128) {
+        self.wanted = self.wanted.saturating_sub(1);
+        let (occurrence, present) = (Occurrence::At(kind), self.present[station]);
+        self.records.push(Record {
+            tick,
+            occurrence,
+            customer: 0,
+            source: 0,
+            station,
+            present,
+            spent: 0,
+        });
+    }
+
     /// The time is `now` after `origin`.
     pub fn write(
         &mut self,
@@ -74,7 +93,10 @@ impl Log {
             }
             Occurrence::At(kind) => {
                 *present += u64::from(kind == TraceKind::Arrive);
-                *present -= u64::from(matches!(kind, TraceKind::Depart | TraceKind::Abandon));
+                *present -= u64::from(matches!(
+                    kind,
+                    TraceKind::Depart | TraceKind::Abandon | TraceKind::Withdraw
+                ));
                 self.wanted = self.wanted.saturating_sub(1);
                 customer.arrived
             }

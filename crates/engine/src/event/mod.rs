@@ -10,6 +10,7 @@ mod calendar;
 mod context;
 mod customer;
 mod engine;
+mod habits;
 mod heap;
 mod kernel;
 mod line;

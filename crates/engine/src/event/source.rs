@@ -2,6 +2,7 @@
 
 use super::calendar::Phase;
 use super::context::Context;
+use super::habits::Habits;
 use super::route::Route;
 use crate::arrivals::Emitter;
 use crate::clock::Ticks;
@@ -17,6 +18,7 @@ pub(super) struct Source {
     pub supply: Supply,
     pub route: Route,
     pub patience: Option<Box<CustomerTime>>,
+    pub habits: Option<Box<Habits>>,
     packet_sizes: Option<Box<Variates>>,
     is_trace: bool,
     /// How many of its population have yet to be given their first think time.
@@ -91,9 +93,20 @@ impl OpenSupply {
 impl Source {
     pub fn new(index: usize, plan: &Plan, streams: Streams) -> Self {
         let model_source = &plan.model.sources[index];
-        // `priority` is for the stations' lines, and `at` is in their draws.
-        let kendall_model::Source { name, origin, priority: _, patience, route, at: _ } =
-            model_source;
+        // `priority` and `weight` are for the stations' lines, `at` is in their draws, and the last
+        // three are its habits.
+        let kendall_model::Source {
+            name,
+            origin,
+            patience,
+            route,
+            priority: _,
+            weight: _,
+            at: _,
+            own_steps: _,
+            balk: _,
+            retry: _,
+        } = model_source;
         let (source, timebase) = (name.as_str(), &plan.timebase);
         let supply = match origin {
             _ if model_source.is_silent() => Supply::Silent,
@@ -126,6 +139,7 @@ impl Source {
             supply,
             route: Route::new(source, route, streams),
             patience: patience.as_ref().map(patience_time),
+            habits: Habits::new(model_source, streams, timebase).map(Box::new),
             packet_sizes: plan.packet_size.as_deref().map(sizes),
             is_trace,
             is_stopped: false,
@@ -192,6 +206,7 @@ impl Reseed for Source {
             supply,
             route,
             patience,
+            habits,
             packet_sizes,
             is_trace: _,
             recirculates: _,
@@ -205,6 +220,7 @@ impl Reseed for Source {
         }
         route.reseed(branch);
         patience.reseed(branch);
+        habits.reseed(branch);
         packet_sizes.reseed(branch);
     }
 }

@@ -10,6 +10,8 @@ use std::num::NonZeroU64;
 pub(super) struct Timetable {
     /// Stations with their numbers of servers.
     servers: Vec<(u32, Vec<u32>)>,
+    /// The same for teams, each given by its station and its place there.
+    teams: Vec<(usize, usize, Vec<u32>)>,
     services: Vec<Services>,
 }
 
@@ -26,7 +28,8 @@ struct Services {
 impl Timetable {
     pub fn new(plan: &Plan, periods: &Periods, streams: Streams) -> Self {
         // The rates are with the sources, and the rest is for whoever runs the periods.
-        let Periods { lengths: _, labels: _, repeat: _, rates: _, servers, services } = periods;
+        let Periods { lengths: _, labels: _, repeat: _, rates: _, servers, team_servers, services } =
+            periods;
         let model = &plan.model;
         let of_station = |(&(station, source), all): (&(usize, Option<usize>), &Vec<_>)| {
             let time = |(period, service): (usize, &Distribution)| {
@@ -43,7 +46,12 @@ impl Timetable {
         let is_used = |(at, _): &(&(usize, Option<usize>), _)| {
             at.1.is_none_or(|source| !model.sources[source].is_silent())
         };
+        let of_team = |(&team, counts): (&usize, &Vec<u32>)| {
+            let station = model.team(team).0;
+            (station, team - plan.first_teams[&station], counts.clone())
+        };
         Self {
+            teams: team_servers.iter().map(of_team).collect(),
             servers: servers.iter().map(|(&at, counts)| (at as u32, counts.clone())).collect(),
             services: services.iter().filter(is_used).map(of_station).collect(),
         }
@@ -56,6 +64,9 @@ impl Timetable {
             for turn in in_use.replace(period).into_iter().chain([period]) {
                 std::mem::swap(service, &mut times[turn]);
             }
+        }
+        for (station, team, counts) in &self.teams {
+            kernel.stations[*station].set_team(*team, counts[period]);
         }
         kernel.change_servers(self.servers.iter().map(|(station, all)| (*station, all[period])));
     }

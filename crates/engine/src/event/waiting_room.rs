@@ -66,6 +66,37 @@ impl WaitingRoom {
         Some(id)
     }
 
+    /// [`Self::call_next`] for a server of this team, and for a line that must be told of markers.
+    pub fn call_for(&mut self, team: usize, cx: &mut Context) -> Option<CustomerId> {
+        let id = self.pop_customer(team, &mut cx.customers)?;
+        if cx.customers[id].state == State::Impatient {
+            self.impatient -= 1;
+            cx.cancel(id, Phase::Timer);
+        }
+        self.waiting -= 1;
+        Some(id)
+    }
+
+    /// The first customer of a FIFO line, who stays in it.
+    pub fn first(&mut self, customers: &mut Pool) -> Option<CustomerId> {
+        let id = self.pop_customer(0, customers)?;
+        self.line.get_mut().push_preempted(id, &customers[id]);
+        Some(id)
+    }
+
+    fn pop_customer(&mut self, team: usize, customers: &mut Pool) -> Option<CustomerId> {
+        let line = self.line.get_mut();
+        loop {
+            let id = line.pop_for(team)?;
+            if customers[id].state != State::Gone {
+                return Some(id);
+            }
+            line.pass_over();
+            self.markers -= 1;
+            customers.give_back(id);
+        }
+    }
+
     /// A customer who has just joined will give up after this time, unless it is called first.
     #[inline(always)]
     pub fn schedule_abandonment(&mut self, id: CustomerId, patience: Ticks, cx: &mut Context) {
@@ -95,11 +126,11 @@ impl WaitingRoom {
         Some(id)
     }
 
-    /// A customer gives up. Its place in the pool becomes the marker.
+    /// A customer gives up, or is withdrawn. Its place in the pool becomes the marker.
     pub fn abandon(&mut self, id: CustomerId, customers: &mut Pool) {
+        self.impatient -= u64::from(customers[id].state == State::Impatient);
         customers[id].state = State::Gone;
         self.waiting -= 1;
-        self.impatient -= 1;
         self.markers += 1;
         if self.markers > self.waiting + 64 {
             self.markers = 0;
@@ -113,8 +144,17 @@ impl WaitingRoom {
         }
     }
 
+    pub fn set_stopped(&mut self, is_stopped: bool, now: Ticks) {
+        self.line.get_mut().set_stopped(is_stopped, now);
+    }
+
+    pub fn move_origin(&mut self, by: Ticks) {
+        self.line.get_mut().move_origin(by);
+    }
+
     pub fn clear(&mut self) {
         self.line.get_mut().retain(&mut |_| false);
+        self.set_stopped(false, 0);
         self.waiting = 0;
         self.impatient = 0;
         self.markers = 0;

@@ -42,16 +42,39 @@ fn station_suits(station: &Station) -> bool {
         when_full: _,
         next: _,
         delay,
+        outages,
+        starts_every,
+        teams,
+        bucket,
+        buffer,
+        quantum: _,
+        bandwidth: _,
     } = station;
     *discipline == Discipline::Fifo
         && serves.is_none()
+        && outages.is_none()
+        && starts_every.is_none()
+        && teams.is_empty()
+        && bucket.is_none()
+        && buffer.is_none()
         && *delay == 0.0
         && !station.blocks()
         && service.iter().all(Distribution::is_never_zero)
 }
 
 fn source_suits(source: &Source, has_trains: bool) -> bool {
-    let Source { name: _, origin, priority: _, patience, route, at } = source;
+    let Source {
+        name: _,
+        origin,
+        priority: _,
+        patience,
+        route,
+        at,
+        own_steps,
+        weight: _,
+        balk,
+        retry,
+    } = source;
     // The fast path draws arrivals ahead. Trains restart the run, which would throw those draws away.
     let arrivals_suit = match origin {
         Origin::Open { arrivals, batch } => match arrivals {
@@ -62,16 +85,19 @@ fn source_suits(source: &Source, has_trains: bool) -> bool {
             Arrivals::Poisson { rate: _ }
             | Arrivals::Renewal { interval: _ }
             | Arrivals::Map { d: _ } => !has_trains,
-            Arrivals::Trace { times: _ } | Arrivals::Custom(_) => false,
+            Arrivals::OnOff { .. } | Arrivals::Trace { times: _ } | Arrivals::Custom(_) => false,
         },
         Origin::Closed { population: _, think: _ } => false,
     };
     let step_suits = |step: &Step| match step {
         Step::Station(_) => true,
-        Step::Choice { pick: _, among: _ } => false,
+        Step::Choice { pick: _, among: _ } | Step::Fork { among: _, join: _ } => false,
     };
     arrivals_suit
         && patience.is_none()
+        && own_steps.is_empty()
+        && balk.is_empty()
+        && retry.is_none()
         && route.iter().all(step_suits)
         && at
             .values()

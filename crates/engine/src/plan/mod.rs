@@ -4,13 +4,15 @@ mod basic;
 mod feed_forward;
 mod survey;
 
+pub(crate) use basic::has_conditions;
+
 use crate::arrivals::Rates;
 use crate::clock::{Clock, Ticks};
 use crate::controls::Controls;
 use crate::draw::{Streams, Timebase};
 use crate::tally::{Boundaries, Layout};
-use kendall_model::{Distribution, Measure, Model, Source, Station, Step};
-use std::collections::BTreeSet;
+use kendall_model::{Discipline, Distribution, Measure, Model, Source, Station, Step};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use survey::Survey;
 
@@ -32,8 +34,8 @@ pub enum Engine {
 pub enum Unsuitable {
     /// No clock spans both of these durations.
     Scales { shortest: f64, longest: f64 },
-    /// A MAP or phase-type chain, or a batch that is nearly always empty, takes this many steps
-    /// for each customer.
+    /// A MAP or phase-type chain, a batch that is nearly always empty, an on-off source or the
+    /// outages take this many steps for each customer.
     Steps(f64),
 }
 
@@ -48,6 +50,12 @@ pub struct Plan {
     /// Whether the model has only the commonest features, so that the event kernel need not test
     /// for the others: see `basic.rs`.
     pub(crate) is_basic: bool,
+    /// Whether it has outages, slots, teams, tokens, buffers, balking, retries, forks, or steps with
+    /// settings of their own. The kernel then takes a longer way with each arrival.
+    pub(crate) has_conditions: bool,
+    /// By station: the quantum, if it uses deficit round robin, and its first team, if it has any.
+    pub(crate) quanta: BTreeMap<usize, f64>,
+    pub(crate) first_teams: BTreeMap<usize, usize>,
     /// What each replication starts its control variates from, if it is to have any.
     pub(crate) controls: Option<Controls>,
     /// Those of the periods, if there are any.
@@ -102,7 +110,19 @@ impl Plan {
             [0].into_iter().chain(ends).collect::<Arc<[Ticks]>>()
         });
         let Survey { packet_size, trains, random, .. } = survey;
+        let mut first_teams = BTreeMap::new();
+        for (team, (station, _)) in model.teams().enumerate() {
+            first_teams.entry(station).or_insert(team);
+        }
+        let has_quantum =
+            |&station: &usize| model.stations[station].discipline == Discipline::DeficitRoundRobin;
         Ok(Self {
+            has_conditions: has_conditions(model),
+            quanta: (0..model.stations.len())
+                .filter(has_quantum)
+                .map(|station| (station, model.quantum(station)))
+                .collect(),
+            first_teams,
             model: model.clone(),
             is_basic: basic::is_basic(model, &layout),
             layout: Arc::new(layout),
@@ -182,6 +202,9 @@ fn layout(model: &Model, measure: &Measure, clock: Clock) -> Layout {
         on_grain: model.stations.iter().all(|station| !station.discipline.shares_servers()),
         stations: model.stations.len(),
         sources: model.sources.len(),
+        teams: model.teams().count(),
+        weighs_waits: model.stations.iter().any(|station| station.discipline.goes_by_weight()),
+        keeps_maxima: model.has_token_bucket(),
         single_visit: is_single_visit(model),
         periods: model.periods.as_ref().map_or(0, |periods| periods.count()),
         wait_thresholds: measure.wait_thresholds().iter().map(|&x| clock.duration(x)).collect(),
@@ -204,10 +227,31 @@ fn is_single_visit(model: &Model) -> bool {
         when_full: _,
         next: _,
         delay,
+        outages: _,
+        starts_every: _,
+        teams: _,
+        bucket,
+        buffer: _,
+        quantum: _,
+        bandwidth: _,
     } = station;
     let visits_once = |(index, source): (usize, &Source)| {
-        let Source { name: _, origin: _, priority: _, patience: _, route, at: _ } = source;
-        *route == [Step::Station(0)] && model.next(index, 0).is_empty()
+        let Source {
+            name: _,
+            origin: _,
+            priority: _,
+            patience: _,
+            route,
+            at: _,
+            own_steps: _,
+            weight: _,
+            balk: _,
+            retry,
+        } = source;
+        retry.is_none() && *route == [Step::Station(0)] && model.next(index, 0).is_empty()
     };
-    *delay == 0.0 && !station.blocks() && model.sources.iter().enumerate().all(visits_once)
+    *delay == 0.0
+        && bucket.is_none()
+        && !station.blocks()
+        && model.sources.iter().enumerate().all(visits_once)
 }

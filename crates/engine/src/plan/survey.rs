@@ -2,8 +2,8 @@
 
 use kendall_model::matrix::{self, Matrix};
 use kendall_model::{
-    Arrivals, Distribution, Model, NEGLIGIBLE_PROBABILITY, Origin, Periods, Pick, Source, Station,
-    Step, Visit,
+    Arrivals, Distribution, Model, NEGLIGIBLE_PROBABILITY, Origin, Outages, OwnStep, Periods, Pick,
+    Retry, Sending, Source, Station, Step, Visit,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -32,12 +32,38 @@ impl<'m> Survey<'m> {
         model.visited_stations().for_each(|station| survey.station(station));
         model.active_sources().for_each(|(_, source)| survey.source(source));
         model.periods.iter().for_each(|periods| survey.periods(periods));
+        survey.speeds_of_teams(model);
+        survey.changes_of_outages(model);
         survey.shortest = survey.shortest.min(survey.longest);
         survey
     }
 
+    /// A team's services are all shorter or longer by its speed.
+    fn speeds_of_teams(&mut self, model: &Model) {
+        for (station, team) in model.teams().filter(|(_, team)| team.speed != 1.0) {
+            for service in model.services_at(station) {
+                match service.constant() {
+                    Some(time) => self.constant(time / team.speed),
+                    None => self.scale(service.mean() / team.speed),
+                }
+            }
+        }
+    }
+
+    /// Outages come and go whether or not there are customers.
+    fn changes_of_outages(&mut self, model: &Model) {
+        let outages = model.stations.iter().filter_map(|station| station.outages.as_ref());
+        let changes: f64 =
+            outages.map(|Outages { up, down }| 2.0 / (up.mean() + down.mean())).sum();
+        let arrivals: f64 = model.sources.iter().filter_map(Source::rate).sum();
+        if changes > 0.0 {
+            self.steps = self.steps.max(changes / arrivals.max(1.0 / self.longest));
+        }
+    }
+
     fn periods(&mut self, periods: &'m Periods) {
-        let Periods { lengths, labels: _, repeat: _, rates, servers: _, services } = periods;
+        let Periods { lengths, labels: _, repeat: _, rates, servers: _, team_servers: _, services } =
+            periods;
         lengths.iter().for_each(|&length| self.constant(length));
         self.scale(periods.duration());
         // A slow period ends before its long gaps do, so only the short ones matter.
@@ -57,15 +83,47 @@ impl<'m> Survey<'m> {
             when_full: _,
             next,
             delay,
+            outages,
+            starts_every,
+            teams: _,
+            bucket,
+            buffer: _,
+            quantum,
+            bandwidth: _,
         } = station;
         service.iter().for_each(|service| self.distribution(service));
         self.constant(*delay);
+        starts_every.iter().for_each(|&slot| self.constant(slot));
+        self.constants.extend(bucket.iter().chain(quantum));
+        self.longest = self.longest.max(bucket.unwrap_or(0.0));
+        if let Some(Outages { up, down }) = outages {
+            [up, down].into_iter().for_each(|time| self.distribution(time));
+        }
         self.random |= is_left_to_chance(next) || discipline.is_random();
         serves.iter().for_each(|sizes| self.draws(sizes));
     }
 
     fn source(&mut self, source: &'m Source) {
-        let Source { name: _, origin, priority: _, patience, route, at } = source;
+        let Source {
+            name: _,
+            origin,
+            priority: _,
+            patience,
+            route,
+            at,
+            own_steps,
+            weight: _,
+            balk,
+            retry,
+        } = source;
+        for OwnStep { priority: _, service } in own_steps.values() {
+            service.iter().for_each(|service| self.distribution(service));
+        }
+        self.random |= balk.iter().any(|&chance| chance > 0.0 && chance < 1.0);
+        if let Some(Retry { after, probability, limit: _ }) = retry {
+            self.distribution(after);
+            self.random |= *probability < 1.0;
+        }
         match origin {
             Origin::Open { arrivals, batch } => {
                 self.arrivals(arrivals);
@@ -84,7 +142,9 @@ impl<'m> Survey<'m> {
         self.round_robin |=
             route.iter().any(|step| matches!(step, Step::Choice { pick: Pick::RoundRobin, .. }));
         self.random |= route.iter().any(|step| match step {
-            Step::Station(_) | Step::Choice { pick: Pick::RoundRobin, among: _ } => false,
+            Step::Station(_)
+            | Step::Fork { among: _, join: _ }
+            | Step::Choice { pick: Pick::RoundRobin, among: _ } => false,
             Step::Choice { pick: Pick::Random | Pick::Shortest { sample: _ }, among: _ } => true,
         });
     }
@@ -146,6 +206,7 @@ impl<'m> Survey<'m> {
             | Distribution::Triangular { .. }
             | Distribution::Gamma { .. }
             | Distribution::Lognormal { .. }
+            | Distribution::Normal { .. }
             | Distribution::Weibull { .. }
             | Distribution::Pareto { .. }
             | Distribution::Custom(_) => {}
@@ -170,6 +231,15 @@ impl<'m> Survey<'m> {
             Arrivals::Map { d } => self.markovian(d, arrivals.rate()),
             Arrivals::Trains { frame, slot, .. } => {
                 [*slot, slot * f64::from(*frame)].into_iter().for_each(|x| self.constant(x))
+            }
+            Arrivals::OnOff { streams: _, on, off, sending } => {
+                [on, off].into_iter().for_each(|time| self.distribution(time));
+                match *sending {
+                    Sending::Poisson { rate } => self.scale(1.0 / rate),
+                    Sending::Periodic { interval } => self.constant(interval),
+                }
+                self.scale(1.0 / arrivals.rate());
+                self.steps = self.steps.max(2.0 / (sending.rate() * on.mean()));
             }
             Arrivals::Trace { times } => {
                 self.scale(times[times.len() - 1] / times.len() as f64);

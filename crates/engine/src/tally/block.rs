@@ -42,7 +42,14 @@ impl Tally {
         self.record(&waits[..pairs.len()], &sojourns[..pairs.len()], layout);
     }
 
+    pub(super) fn weigh(&mut self, wait: Ticks, sojourn: Ticks) {
+        self.weighted_wait += wait as f64 * (sojourn - wait) as f64;
+    }
+
     pub(super) fn record_in_period(&mut self, wait: Ticks, sojourn: Ticks, layout: &Layout) {
+        if layout.weighs_waits {
+            self.weigh(wait, sojourn);
+        }
         match layout.packs_periods() {
             true => self.record_with(Histogram::record_packed, wait, sojourn, layout),
             false => self.record_with(Histogram::record, wait, sojourn, layout),

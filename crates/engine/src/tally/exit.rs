@@ -8,6 +8,8 @@ pub(crate) enum Exit {
     Served,
     Lost,
     Abandoned,
+    /// A task that is no longer needed. It leaves only a station.
+    Withdrawn,
 }
 
 /// The time that a customer has spent in a scope, and how much of it waiting.

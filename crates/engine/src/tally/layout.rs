@@ -23,6 +23,10 @@ pub struct Layout {
     pub on_grain: bool,
     pub stations: usize,
     pub sources: usize,
+    pub teams: usize,
+    /// Whether tallies keep [`Tally::weighted_wait`], and whether they keep maxima.
+    pub weighs_waits: bool,
+    pub keeps_maxima: bool,
     /// Whether each customer makes one visit to the one station, which then stands for the system.
     pub single_visit: bool,
     /// 0 in a model without any.
@@ -39,6 +43,7 @@ impl Layout {
     pub fn slot(&self, scope: Scope) -> usize {
         match scope {
             Scope::Station(station) => station,
+            Scope::Team(team) => self.slots_of_customers() + team,
             Scope::Source(source) if self.sources > 1 => self.stations + 1 + source,
             _ if self.single_visit => 0,
             _ => self.stations,
@@ -46,13 +51,20 @@ impl Layout {
     }
 
     pub fn slots(&self) -> usize {
+        self.slots_of_customers() + self.teams
+    }
+
+    /// Those of all scopes but the teams.
+    fn slots_of_customers(&self) -> usize {
         self.slot(Scope::Source(self.sources - 1)) + 1
     }
 
     /// Whether the scope in this slot has histograms.
     pub(super) fn keeps_quantiles(&self, slot: usize) -> bool {
-        let scopes = if slot < self.stations { self.stations } else { self.slots() - 1 };
-        slot == self.slot(Scope::System) || scopes <= QUANTILE_SCOPES
+        let scopes =
+            if slot < self.stations { self.stations } else { self.slots_of_customers() - 1 };
+        slot == self.slot(Scope::System)
+            || (scopes <= QUANTILE_SCOPES && slot < self.slots_of_customers())
     }
 
     /// The tally of a slot in which nothing has been measured yet.

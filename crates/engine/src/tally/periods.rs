@@ -43,7 +43,7 @@ impl PeriodBooks {
         &mut self.tallies[self.current]
     }
 
-    fn at(&mut self, time: Ticks) -> &mut Tally {
+    pub fn at(&mut self, time: Ticks) -> &mut Tally {
         if time >= self.start {
             return self.current();
         }

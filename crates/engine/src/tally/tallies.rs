@@ -28,10 +28,19 @@ pub struct Tally {
     pub other_sojourn: i128,
     /// The part of `other_sojourn` that is not of those who left unserved.
     pub carried: i128,
-    /// The integral of the number of busy servers, at a station with bulk service.
+    /// The integral of the number of busy servers, for a team, or a station with bulk service.
     pub bulk_busy: i128,
     /// The integral of the number of servers on duty, at a station with finitely many.
     pub on_duty: i128,
+    /// Returns after a failed try, end to end.
+    pub retries: u64,
+    /// In a model with fair queueing, the sum over those served of wait times service. Only the
+    /// event engine keeps it, in order of departure, so it too leaves no trace of the blocks.
+    pub weighted_wait: f64,
+    /// In a model with a token bucket: see [`Metric::MaxDelay`] and the two after it.
+    pub max_delay: i64,
+    pub max_number: u64,
+    pub max_bytes: u64,
     /// Entry `i` counts those served whose time exceeds just `i` of the layout's thresholds.
     pub wait_bins: Vec<u64>,
     pub sojourn_bins: Vec<u64>,

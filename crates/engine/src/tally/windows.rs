@@ -130,7 +130,8 @@ impl Windows {
 
     /// The time `now` becomes 0.
     pub fn move_origin<'m>(&mut self, now: Ticks, meters: impl Iterator<Item = &'m mut Meter>) {
-        let Some((index, opened)) = self.open else { return };
+        let meters = meters.map(|meter| meter.move_origin(now));
+        let Some((index, opened)) = self.open else { return meters.for_each(drop) };
         for meter in meters {
             let tally = meter.close(now);
             meter.open(tally, 0);

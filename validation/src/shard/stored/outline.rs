@@ -40,6 +40,7 @@ enum Scope {
     System,
     Source(usize),
     Station(usize),
+    Team(usize),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -122,6 +123,7 @@ impl From<ResultKey> for model::ResultKey {
 impl From<model::Scope> for Scope {
     fn from(value: model::Scope) -> Self {
         match value {
+            model::Scope::Team(index) => Self::Team(index),
             model::Scope::System => Self::System,
             model::Scope::Source(index) => Self::Source(index),
             model::Scope::Station(index) => Self::Station(index),
@@ -132,6 +134,7 @@ impl From<model::Scope> for Scope {
 impl From<Scope> for model::Scope {
     fn from(value: Scope) -> Self {
         match value {
+            Scope::Team(index) => Self::Team(index),
             Scope::System => Self::System,
             Scope::Source(index) => Self::Source(index),
             Scope::Station(index) => Self::Station(index),

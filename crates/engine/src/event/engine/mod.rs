@@ -4,7 +4,7 @@
 mod periods;
 
 use super::calendar::Limit;
-use super::customer::State;
+use super::customer::{Customer, State};
 use super::kernel::Kernel;
 use super::log::{Log, Record};
 use super::source::Source;
@@ -41,7 +41,7 @@ fn meters<'k>(
     stations: &'k mut [Station],
     journeys: &'k mut JourneyMeters,
 ) -> impl Iterator<Item = &'k mut Meter> {
-    stations.iter_mut().map(|station| &mut station.site.meter).chain(journeys.iter_mut())
+    stations.iter_mut().flat_map(|station| station.site.meters()).chain(journeys.iter_mut())
 }
 
 impl EventEngine {
@@ -117,7 +117,8 @@ impl EventEngine {
         windows.move_origin(by, meters(stations, journeys));
         for customer in cx.customers.in_system() {
             customer.born -= by;
-            customer.arrived -= by;
+            // A customer at a fork has not reached a station, and its time of arrival is stale.
+            customer.arrived = customer.arrived.saturating_sub(by);
             customer.due -= if customer.state == State::Serving { by } else { 0 };
             if customer.born < -2 * LONGEST {
                 return Err(Halt::OutOfRange);
@@ -130,42 +131,51 @@ impl EventEngine {
 
     /// Tells the meters what each customer present has spent so far.
     fn report_those_present(&mut self, edge: Edge) {
-        let Kernel { cx, stations, journeys, .. } = &mut self.kernel;
+        let Kernel { cx, stations, .. } = &mut self.kernel;
         stations.iter().for_each(|station| station.update_progress(cx));
+        let at_forks = self.kernel.waits_at_forks();
+        let Kernel { cx, stations, journeys, .. } = &mut self.kernel;
         let now = cx.now;
-        for customer in cx.customers.in_system() {
-            let in_line =
-                matches!(customer.state, State::Waiting | State::Impatient | State::AtDoor);
-            let mut journey = TimeSpent { sojourn: cx.now - customer.born, wait: customer.waited };
-            if let Some(visit) = customer.visit_so_far(cx.now) {
-                stations[customer.station as usize].site.meter.straddle(
-                    edge,
-                    now,
-                    visit,
-                    in_line || visit.wait > 0,
-                );
-                journey.wait += visit.wait;
-            } else if customer.state == State::AtDoor {
-                journey.wait = journey.sojourn;
-            }
+        let mut report_journey = |customer: &Customer, further_wait: Ticks, waits_further: bool| {
+            let (wait, has_waited) = customer.wait_so_far(now);
+            let journey = TimeSpent { sojourn: now - customer.born, wait: wait + further_wait };
             for meter in journeys.of(customer.source) {
-                meter.straddle(edge, now, journey, in_line || journey.wait > 0);
+                meter.straddle(edge, now, journey, has_waited || waits_further);
+            }
+        };
+        for (id, wait, has_waited) in at_forks {
+            report_journey(&cx.customers[id], wait, has_waited);
+        }
+        for customer in cx.customers.in_system() {
+            if let Some(visit) = customer.visit_so_far(now) {
+                let meter = &mut stations[customer.station as usize].site.meter;
+                meter.straddle(edge, now, visit, customer.is_kept_waiting() || visit.wait > 0);
+            }
+            if !customer.is_task && customer.state != State::Forked {
+                report_journey(customer, 0, false);
             }
         }
+    }
+
+    /// More customers of an open source arrive now, besides those that it sends.
+    pub fn add_customers(&mut self, source: usize, count: u64) {
+        self.kernel.add_customers(source as u32, count);
     }
 }
 
 impl Simulator for EventEngine {
     fn restart(&mut self) {
-        let Kernel { cx, sources, stations, journeys, windows, blocking, arrivals_left, .. } =
-            &mut self.kernel;
+        let Kernel {
+            cx, sources, stations, journeys, windows, blocking, forks, arrivals_left, ..
+        } = &mut self.kernel;
         cx.now = 0;
         cx.origin = 0;
         cx.calendar.clear();
         cx.customers.clear();
         windows.restart(meters(stations, journeys));
-        stations.iter_mut().for_each(Station::clear);
+        stations.iter_mut().for_each(|station| station.restart(cx));
         blocking.clear();
+        forks.clear();
         *arrivals_left = 0;
         self.last_arrival = 0;
         if self.population > limits::CUSTOMERS_PRESENT.into() {
@@ -190,6 +200,7 @@ impl Simulator for EventEngine {
             Until::Time(_) | Until::Before(_) | Until::Drained => u64::MAX,
         };
         self.kernel.arrivals_left = self.last_arrival - arrivals;
+        self.kernel.ends_when_drained = matches!(until, Until::Arrivals(_) | Until::Drained);
         // Each round goes to the end of the stretch, or as far as the clock can from its origin.
         loop {
             let end = match until {
@@ -205,9 +216,8 @@ impl Simulator for EventEngine {
             };
             self.run_to(limit, limits)?;
             let has_all_arrivals = self.arrivals() >= self.last_arrival;
-            let cx = &mut self.kernel.cx;
-            let is_drained =
-                cx.calendar.is_empty() && !matches!(until, Until::Time(_) | Until::Before(_));
+            let Kernel { cx, ends_when_drained, .. } = &mut self.kernel;
+            let is_drained = cx.calendar.is_empty() && *ends_when_drained;
             if has_all_arrivals || is_drained || cx.calendar.limit == Limit::NOTHING {
                 return Ok(());
             }
@@ -231,8 +241,11 @@ impl Simulator for EventEngine {
     fn close_window(&mut self) {
         self.report_those_present(Edge::End);
         let Kernel { cx, stations, journeys, windows, controls, .. } = &mut self.kernel;
-        let unfinished =
-            cx.customers.in_system().filter(|customer| !customer.arrived_early).count();
+        let unfinished = cx
+            .customers
+            .in_system()
+            .filter(|customer| !customer.arrived_early && !customer.is_task)
+            .count();
         windows.close(cx.now, unfinished as u64, meters(stations, journeys));
         if let Some(controls) = controls {
             windows.set_controls(controls.read(cx.now));

@@ -28,15 +28,18 @@ impl Kernel {
         }
     }
 
-    /// A closed source's customer enters the system again, at this station or at its door.
-    pub(super) fn begin_pass(&mut self, id: CustomerId, first: u32) {
+    /// A closed source's customer enters the system again, by this hop or at the door of its station.
+    pub(super) fn begin_pass(&mut self, id: CustomerId, first: Hop) {
         let source = self.cx.customers[id].source;
         self.enter_again(id);
-        if self.sources[source as usize].recirculates && self.must_block(first) {
+        if self.sources[source as usize].recirculates
+            && let Some(station) = first.station()
+            && self.must_block(station)
+        {
             self.cx.customers[id].state = State::AtDoor;
-            self.blocking.keep_at_door(id, first);
+            self.blocking.keep_at_door(id, station);
         } else {
-            self.take_hop_by_call(id, Hop::to(first));
+            self.take_hop_by_call(id, first);
         }
     }
 
@@ -62,7 +65,7 @@ impl Kernel {
             } else if to == from && holder.begins_pass {
                 self.release_holder(holder);
                 self.fill_vacated_places();
-                self.begin_pass(id, to);
+                self.begin_pass(id, Hop::to(to));
             } else {
                 self.transfer(holder, to);
                 self.fill_vacated_places();
@@ -126,7 +129,7 @@ impl Kernel {
     }
 
     fn has_room(&self, index: u32) -> bool {
-        self.stations[index as usize].has_room::<true>(self.cx.now)
+        self.stations[index as usize].has_room_behind_gate(self.cx.now)
     }
 
     fn must_block(&self, index: u32) -> bool {

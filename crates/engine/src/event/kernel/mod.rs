@@ -2,18 +2,21 @@
 //!
 //! A customer's life reads from the top down: `arrival`, `enter_system`, `arrive`, `end_service`,
 //! `move_in_turn`, `leave_system`. What only a model with blocking needs is in `blocked_moves`,
-//! and what only one with periods needs in `periods`.
+//! and what only one with periods needs in `periods`. Balking, retries and alarms are in
+//! `conditions`, and fork and join in `forks`.
 //!
 //! These steps are written once and compiled twice. With `FULL` false, the tests for what a
 //! [basic model](crate::plan::Plan::is_basic) lacks are left out.
 
 mod blocked_moves;
+mod conditions;
+mod forks;
 mod periods;
 
 use super::blocking::Blocking;
 use super::calendar::{Limit, Phase};
 use super::context::Context;
-use super::customer::{Customer, CustomerId, State};
+use super::customer::{Customer, CustomerId, Notes, State};
 use super::heap::Ticket;
 use super::log::Occurrence;
 use super::route::Hop;
@@ -24,6 +27,7 @@ use crate::controls::Controls;
 use crate::halt::Halt;
 use crate::plan::Plan;
 use crate::tally::{Exit, JourneyMeters, TimeSpent, Windows};
+use forks::Forks;
 use kendall_model::{TraceKind, limits};
 use std::collections::VecDeque;
 use std::hint::cold_path;
@@ -37,12 +41,16 @@ pub(super) struct Kernel {
     pub windows: Windows,
     pub controls: Option<Box<Controls>>,
     pub blocking: Blocking,
+    pub forks: Forks,
+    /// Whether the stretch ends when nothing is left to happen, rather than at a time.
+    pub ends_when_drained: bool,
     /// Counts down with each arrival. The stretch ends with the instant in which it reaches 0.
     pub arrivals_left: u64,
     /// The most places that the pool may have in use.
     pub max_present: u64,
     /// Whether the customers of any source can give up.
     has_patience: bool,
+    has_conditions: bool,
     /// Served customers who move on once all services of this instant have ended.
     movers: VecDeque<(CustomerId, Hop)>,
     /// Whether there are such movers, or blocked customers who may be able to move.
@@ -65,6 +73,9 @@ impl Kernel {
             windows: Windows::new(&plan.layout),
             controls: plan.controls.clone().map(Box::new),
             blocking: Blocking::new(&model.stations),
+            forks: Forks::default(),
+            ends_when_drained: false,
+            has_conditions: plan.has_conditions,
             arrivals_left: 0,
             max_present: limits::CUSTOMERS_PRESENT.into(),
             has_patience: model.sources.iter().any(|source| source.patience.is_some()),
@@ -121,8 +132,7 @@ impl Kernel {
             let (id, customer) = self.cx.customers.take();
             customer.begin_journey(index, self.cx.now);
             self.enter_system::<FULL>(id, index, row);
-            let station = self.station_of_hop(index, first);
-            self.arrive::<FULL>(id, station);
+            self.go_to::<FULL>(id, first);
         }
         if let Some(controls) = &mut self.controls {
             controls.emission(index, next_gap, next_batch, self.cx.now);
@@ -135,8 +145,10 @@ impl Kernel {
         self.cx.calendar.done(Phase::Arrival);
         let (id, customer) = self.cx.customers.take();
         customer.source = source;
-        let first = self.station_of_hop(source, self.sources[source as usize].route.first);
-        self.begin_pass(id, first);
+        let first = self.sources[source as usize].route.first;
+        let station =
+            first.station().or_else(|| first.is_choice().then(|| self.choose(source, first)));
+        self.begin_pass(id, station.map_or(first, Hop::to));
     }
 
     /// A customer has begun its journey.
@@ -156,6 +168,9 @@ impl Kernel {
             self.cx.calendar.limit = self.cx.calendar.limit.min(Limit::through(now));
         }
         if FULL {
+            if self.has_conditions {
+                *self.cx.customers.notes(id) = Notes::default();
+            }
             self.cx.note_occurrence(id, Occurrence::Enter);
         }
     }
@@ -164,6 +179,9 @@ impl Kernel {
     /// arrival gets the n-th draw whatever the size of the room.
     #[inline(always)]
     fn arrive<const FULL: bool>(&mut self, id: CustomerId, index: u32) {
+        if FULL && self.has_conditions {
+            return self.arrive_on_conditions(id, index);
+        }
         let (cx, station) = (&mut self.cx, &mut self.stations[index as usize]);
         let now = cx.now;
         let service = station.draw_service::<FULL>(id, &mut cx.customers);
@@ -212,6 +230,9 @@ impl Kernel {
 
     #[inline(always)]
     fn end_service<const FULL: bool>(&mut self, now: Ticks, ticket: Ticket) {
+        if FULL && let Some(station) = ticket.alarm() {
+            return self.alarm(now, station);
+        }
         let mut id = ticket.customer();
         let customer = &self.cx.customers[id];
         if FULL && customer.ticket != ticket {
@@ -301,21 +322,26 @@ impl Kernel {
         if hop == Hop::OUT {
             self.leave_system::<FULL>(id, Exit::Served);
         } else {
-            let station =
-                hop.station().unwrap_or_else(|| self.choose(self.cx.customers[id].source, hop));
-            self.arrive::<FULL>(id, station);
+            self.go_to::<FULL>(id, hop);
         }
+    }
+
+    /// Takes a hop that does not lead out of the system.
+    #[inline(always)]
+    fn go_to<const FULL: bool>(&mut self, id: CustomerId, hop: Hop) {
+        let station = match hop.station() {
+            Some(station) => station,
+            None if FULL && hop == Hop::JOIN => return self.end_task(id, true),
+            None if FULL && !hop.is_choice() => return self.fork(id, hop),
+            None => self.choose(self.cx.customers[id].source, hop),
+        };
+        self.arrive::<FULL>(id, station);
     }
 
     /// [`Self::take_hop`] for the rarer paths, so that it is not compiled into each of them.
     #[inline(never)]
     fn take_hop_by_call(&mut self, id: CustomerId, hop: Hop) {
         self.take_hop::<true>(id, hop);
-    }
-
-    #[inline(always)]
-    fn station_of_hop(&mut self, source: u32, hop: Hop) -> u32 {
-        hop.station().unwrap_or_else(|| self.choose(source, hop))
     }
 
     #[cold]
@@ -340,7 +366,9 @@ impl Kernel {
                         self.stations[index as usize].next_hop::<true>(customer, &self.sources);
                     self.take_hop_by_call(id, hop);
                 }
+                State::Impatient if self.has_conditions => self.abandon_on_conditions(id, index),
                 State::Impatient => self.abandon(id, index),
+                State::Retrying => self.retry(id, index),
                 state => unreachable!("a customer who is {state:?} has no timer"),
             }
         } else {
@@ -363,6 +391,9 @@ impl Kernel {
     #[inline(always)]
     fn leave_system<const FULL: bool>(&mut self, id: CustomerId, exit: Exit) {
         if FULL {
+            if self.has_conditions && exit == Exit::Served {
+                self.note_delay_after_shaping(id);
+            }
             self.cx.note_occurrence(id, Occurrence::Leave);
         }
         let customer = self.cx.customers.give_back(id);

@@ -25,6 +25,7 @@ impl Kernel {
     pub fn take_over_tallies(&mut self, old: Self) {
         for (station, old) in self.stations.iter_mut().zip(old.stations) {
             station.site.meter = old.site.meter;
+            station.site.team_meters = old.site.team_meters;
         }
         self.journeys = old.journeys;
         self.windows = old.windows;

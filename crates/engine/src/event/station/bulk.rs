@@ -1,6 +1,7 @@
 //! Bulk service: one service for a group, which its first member stands for on the calendar.
 
-use super::kind::{Kind, Site, closed_penalty};
+use super::kind::{Kind, closed_penalty};
+use super::site::Site;
 use crate::clock::Ticks;
 use crate::draw::{CustomerTime, Reseed, Variates};
 use crate::event::context::Context;
@@ -43,8 +44,16 @@ impl Group {
     }
 }
 
-fn call_next(site: &mut Site, cx: &mut Context) -> Option<CustomerId> {
-    site.room.call_next(&mut cx.customers, &mut cx.calendar, |_, _, _| {})
+/// Those served together with the first member of a group follow it into its new state.
+fn follow_first(first: CustomerId, kind: TraceKind, cx: &mut Context) {
+    let Customer { state, due, .. } = cx.customers[first];
+    let mut member = first;
+    while let Some(next) = cx.customers.extras(member).companion {
+        cx.customers[next].state = state;
+        cx.customers[next].due = due;
+        cx.note(next, kind);
+        member = next;
+    }
 }
 
 impl Bulk {
@@ -67,7 +76,7 @@ impl Bulk {
         let places = self.sizes.count().saturating_sub(1);
         let mut group = Group { last_member: first, places, started: cx.now };
         while group.places > 0
-            && let Some(id) = call_next(site, cx)
+            && let Some(id) = site.call_next(cx)
         {
             group.add(id, cx);
         }
@@ -90,7 +99,7 @@ impl Bulk {
             site.meter.set_on_duty(cx.now, self.servers.max(self.busy));
         }
         while self.busy < self.servers
-            && let Some(next) = call_next(site, cx)
+            && let Some(next) = site.call_next(cx)
         {
             self.start_group(next, site, cx);
         }
@@ -98,7 +107,7 @@ impl Bulk {
 
     fn change_busy(&mut self, change: i64, site: &mut Site, now: Ticks) {
         self.busy = self.busy.wrapping_add_signed(change);
-        site.meter.change_bulk_servers(now, change);
+        site.meter.change_busy_servers(now, change);
     }
 }
 
@@ -130,6 +139,22 @@ impl Kind for Bulk {
             self.start_groups(site, cx);
         }
         companion
+    }
+
+    fn start_waiting(&mut self, site: &mut Site, cx: &mut Context) {
+        self.start_groups(site, cx);
+    }
+
+    fn interrupt(&mut self, id: CustomerId, site: &mut Site, cx: &mut Context) {
+        site.meter.change_busy_servers(cx.now, -1);
+        cx.stop_service(id);
+        follow_first(id, TraceKind::Interrupt, cx);
+    }
+
+    fn resume_one(&mut self, id: CustomerId, site: &mut Site, cx: &mut Context) {
+        site.meter.change_busy_servers(cx.now, 1);
+        cx.start_service(id);
+        follow_first(id, TraceKind::Resume, cx);
     }
 
     fn change_servers(&mut self, servers: u32, site: &mut Site, cx: &mut Context) {

@@ -1,6 +1,7 @@
 //! The usual station: each server serves one customer, to the end.
 
-use super::kind::{Kind, Site};
+use super::kind::Kind;
+use super::site::Site;
 use crate::clock::Ticks;
 use crate::event::context::Context;
 use crate::event::customer::{Customer, CustomerId};
@@ -51,6 +52,9 @@ impl Kind for Plain {
         }
         None
     }
+
+    /// Nobody waits here beside a free server.
+    fn start_waiting(&mut self, _: &mut Site, _: &mut Context) {}
 
     fn change_servers(&mut self, _: u32, _: &mut Site, _: &mut Context) {
         unreachable!("a station whose servers change is of the kind `Shifts`")

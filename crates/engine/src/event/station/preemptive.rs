@@ -4,8 +4,9 @@
 //! the station full is refused, however urgent. An arrival can preempt at a server that is only
 //! finishing its last service of a shift, as that makes no more of them busy.
 
-use super::kind::{Kind, Site};
+use super::kind::Kind;
 use super::shifts::Shifts;
+use super::site::Site;
 use crate::clock::Ticks;
 use crate::event::calendar::Phase;
 use crate::event::context::Context;
@@ -27,7 +28,7 @@ impl Urgency {
     /// The smaller key is the more urgent. `end` is when the service would end if it ran from now.
     fn key(&self, customer: &Customer, end: Ticks) -> i64 {
         match self {
-            Self::Priority(priorities) => priorities.of(customer).into(),
+            Self::Priority(priorities) => priorities.at_step(customer).into(),
             Self::RemainingTime => end,
         }
     }
@@ -107,8 +108,29 @@ impl Kind for Preemptive {
         self.add_running(id, cx);
     }
 
-    fn end_service(&mut self, id: CustomerId, cx: &mut Context) {
+    fn end_service(&mut self, id: CustomerId, _: &mut Site, cx: &mut Context) {
         self.remove_running(self.running(id, cx));
+    }
+
+    fn start_waiting(&mut self, site: &mut Site, cx: &mut Context) {
+        while let Some(next) = self.servers.start_one(site, cx) {
+            self.add_running(next, cx);
+        }
+    }
+
+    fn interrupt(&mut self, id: CustomerId, _: &mut Site, cx: &mut Context) {
+        self.remove_running(self.running(id, cx));
+        cx.stop_service(id);
+    }
+
+    /// Their servers go to the most urgent of all who are there by now.
+    fn resume(&mut self, stopped: &[CustomerId], site: &mut Site, cx: &mut Context) {
+        stopped.iter().rev().for_each(|&id| site.room.join_preempted(id, &mut cx.customers[id]));
+        for _ in stopped {
+            let next = site.room.call_for(0, cx).expect("as many have just joined the line");
+            cx.start_service(next);
+            self.add_running(next, cx);
+        }
     }
 
     fn release(&mut self, _: CustomerId, site: &mut Site, cx: &mut Context) -> Option<CustomerId> {
@@ -120,9 +142,7 @@ impl Kind for Preemptive {
 
     fn change_servers(&mut self, servers: u32, site: &mut Site, cx: &mut Context) {
         self.servers.set_count(servers.into(), site, cx.now);
-        while let Some(next) = self.servers.start_one(site, cx) {
-            self.add_running(next, cx);
-        }
+        self.start_waiting(site, cx);
     }
 
     fn can_be_blocked(&self) -> bool {

@@ -1,7 +1,8 @@
 //! Processor sharing by virtual time: the service that anyone present all along would have had.
 //! A customer is done when that has grown by its own service, so only the first needs an event.
 
-use super::kind::{Kind, Site, closed_penalty};
+use super::kind::{Kind, closed_penalty};
+use super::site::Site;
 use crate::clock::LONGEST;
 use crate::clock::Ticks;
 use crate::event::calendar::Phase;
@@ -46,6 +47,8 @@ pub(super) struct Sharing {
     /// Each customer's finishing time in virtual time, then its turn among the arrivals.
     finishes: BinaryHeap<Reverse<(i128, u64, CustomerId)>>,
     admitted: u64,
+    /// Whether there is an outage.
+    is_stopped: bool,
 }
 
 impl Sharing {
@@ -57,6 +60,7 @@ impl Sharing {
             since: 0,
             finishes: BinaryHeap::new(),
             admitted: 0,
+            is_stopped: false,
         }
     }
 
@@ -66,7 +70,9 @@ impl Sharing {
 
     fn virtual_time(&self, now: Ticks) -> VirtualTime {
         let VirtualTime { ticks, fraction } = self.attained;
-        if self.present() <= self.servers {
+        if self.is_stopped {
+            return self.attained;
+        } else if self.present() <= self.servers {
             return VirtualTime { ticks: ticks + i128::from(now - self.since), fraction };
         }
         let share = f64::from(self.servers) / f64::from(self.present());
@@ -81,10 +87,11 @@ impl Sharing {
         self.since = now;
     }
 
-    /// The finishing time and the customer, unless nobody is being served.
+    /// The finishing time and the customer, unless nobody is being served. One who is done at the
+    /// instant when an outage begins still leaves.
     fn first_to_end(&self) -> Option<(i128, CustomerId)> {
         let &Reverse((finish, _, id)) = self.finishes.peek().filter(|_| self.servers > 0)?;
-        Some((finish, id))
+        (!self.is_stopped || self.attained.until(finish) < 0.5).then_some((finish, id))
     }
 
     /// The pace of service is about to change.
@@ -108,8 +115,9 @@ impl Sharing {
 }
 
 impl Kind for Sharing {
-    fn has_room(&self, _: &WaitingRoom, _: Ticks) -> bool {
-        u64::from(self.present()) < self.waiting_places.saturating_add(self.servers.into())
+    fn has_room(&self, room: &WaitingRoom, _: Ticks) -> bool {
+        u64::from(self.present()) + room.waiting()
+            < self.waiting_places.saturating_add(self.servers.into())
     }
 
     fn can_start(&self, _: &Customer, _: Ticks) -> bool {
@@ -133,6 +141,36 @@ impl Kind for Sharing {
         None
     }
 
+    fn start_waiting(&mut self, site: &mut Site, cx: &mut Context) {
+        while let Some(id) = site.call_next(cx) {
+            self.start(id, site, cx);
+        }
+    }
+
+    fn stop(&mut self, _: u32, _: &mut Site, cx: &mut Context) -> Vec<CustomerId> {
+        self.cancel_first(cx);
+        self.is_stopped = true;
+        self.schedule_first(cx);
+        let unfinished =
+            self.finishes.iter().filter(|Reverse(entry)| self.attained.until(entry.0) >= 0.5);
+        let stopped: Vec<CustomerId> = unfinished.map(|Reverse(entry)| entry.2).collect();
+        stopped.iter().for_each(|&id| cx.note(id, TraceKind::Interrupt));
+        stopped
+    }
+
+    fn resume(&mut self, stopped: &[CustomerId], _: &mut Site, cx: &mut Context) {
+        self.cancel_first(cx);
+        self.is_stopped = false;
+        self.schedule_first(cx);
+        stopped.iter().for_each(|&id| cx.note(id, TraceKind::Resume));
+    }
+
+    fn withdraw(&mut self, id: CustomerId, _: &mut Site, cx: &mut Context) {
+        self.cancel_first(cx);
+        self.finishes.retain(|Reverse(entry)| entry.2 != id);
+        self.schedule_first(cx);
+    }
+
     /// No customer has a server to itself, so none stays on beyond its shift.
     fn change_servers(&mut self, servers: u32, site: &mut Site, cx: &mut Context) {
         site.meter.set_on_duty(cx.now, servers.into());
@@ -147,13 +185,14 @@ impl Kind for Sharing {
         false
     }
 
-    fn queue_rank(&self, _: &WaitingRoom) -> u64 {
-        u64::from((self.present() + 1).saturating_sub(self.servers))
+    fn queue_rank(&self, room: &WaitingRoom) -> u64 {
+        (u64::from(self.present()) + room.waiting() + 1).saturating_sub(self.servers.into())
             + closed_penalty(self.servers.into())
     }
 
     fn clear(&mut self) {
         self.finishes.clear();
+        self.is_stopped = false;
     }
 
     fn update_progress(&self, cx: &mut Context) {

@@ -1,7 +1,10 @@
 //! Servers whose number changes. New ones start at once. When the number falls, no service is cut
 //! short: the servers that are over it stay on duty until they are done.
+//!
+//! This is also the kind for a station whose only extra is a gate, or a line that must see everyone.
 
-use super::kind::{Kind, Site, closed_penalty};
+use super::kind::{Kind, closed_penalty};
+use super::site::Site;
 use crate::clock::Ticks;
 use crate::event::context::Context;
 use crate::event::customer::{Customer, CustomerId};
@@ -13,11 +16,13 @@ pub(super) struct Shifts {
     /// Servers that are serving or blocked.
     busy: u64,
     waiting_places: u64,
+    /// Whether even a customer who starts at once passes through the line, as fair queueing needs.
+    is_always_lined_up: bool,
 }
 
 impl Shifts {
-    pub fn new(servers: u64, waiting_places: u64) -> Self {
-        Self { servers, busy: 0, waiting_places }
+    pub fn new(servers: u64, waiting_places: u64, is_always_lined_up: bool) -> Self {
+        Self { servers, busy: 0, waiting_places, is_always_lined_up }
     }
 
     /// A server is done. It goes off duty, falls idle, or starts on the next customer, who is given.
@@ -40,8 +45,9 @@ impl Shifts {
         if self.busy >= self.servers {
             return None;
         }
-        let id = site.room.call_next(&mut cx.customers, &mut cx.calendar, |_, _, _| {})?;
-        self.start(id, site, cx);
+        let id = if self.is_always_lined_up { site.call_for(0, cx) } else { site.call_next(cx) }?;
+        self.busy += 1;
+        cx.start_service(id);
         Some(id)
     }
 }
@@ -55,9 +61,17 @@ impl Kind for Shifts {
         self.busy < self.servers
     }
 
-    fn start(&mut self, id: CustomerId, _: &mut Site, cx: &mut Context) {
+    fn start(&mut self, id: CustomerId, site: &mut Site, cx: &mut Context) {
+        if self.is_always_lined_up {
+            site.room.join(id, &mut cx.customers[id]);
+            site.room.call_for(0, cx);
+        }
         self.busy += 1;
         cx.start_service(id);
+    }
+
+    fn start_waiting(&mut self, site: &mut Site, cx: &mut Context) {
+        while self.start_one(site, cx).is_some() {}
     }
 
     fn release(&mut self, _: CustomerId, site: &mut Site, cx: &mut Context) -> Option<CustomerId> {
@@ -67,7 +81,7 @@ impl Kind for Shifts {
 
     fn change_servers(&mut self, servers: u32, site: &mut Site, cx: &mut Context) {
         self.set_count(servers.into(), site, cx.now);
-        while self.start_one(site, cx).is_some() {}
+        self.start_waiting(site, cx);
     }
 
     fn can_be_blocked(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Measuring one scope, a customer at a time or by the block.
 
+mod rarer;
+
 use super::block::{LONGEST_BLOCK, sum};
 use super::exit::{Exit, TimeSpent};
 use super::layout::Layout;
@@ -56,9 +58,12 @@ struct Books {
     /// Their integral, kept as `area` is.
     on_duty: i128,
     periods: Option<PeriodBooks>,
-    /// At a station with bulk service: the busy servers, and their integral, kept as `area` is.
-    bulk_servers: u64,
+    /// For a team, or a station with bulk service: the busy servers, and their integral, kept as `area` is.
+    busy_servers: u64,
     bulk_busy: i128,
+    /// For a link: when it will have sent all that has come, and the bytes that it sends in a tick.
+    emptied_at: Ticks,
+    bytes_per_tick: f64,
 }
 
 impl Meter {
@@ -73,8 +78,10 @@ impl Meter {
             servers_on_duty,
             on_duty: 0,
             periods: None,
-            bulk_servers: 0,
+            busy_servers: 0,
             bulk_busy: 0,
+            emptied_at: 0,
+            bytes_per_tick: 0.0,
         });
         let served = Box::default();
         Self {
@@ -94,6 +101,10 @@ impl Meter {
         Self::new(layout, layout.slot(Scope::Station(station)), on_duty)
     }
 
+    pub fn of_team(layout: &Arc<Layout>, team: usize, servers: u32) -> Self {
+        Self::new(layout, layout.slot(Scope::Team(team)), servers.into())
+    }
+
     pub(super) fn slot(&self) -> usize {
         self.books.slot
     }
@@ -106,7 +117,8 @@ impl Meter {
     pub(super) fn restart(&mut self) {
         self.book_served();
         self.books.exited = self.entered;
-        self.books.bulk_servers = 0;
+        self.books.busy_servers = 0;
+        self.books.emptied_at = 0;
     }
 
     /// Starts to measure into a tally.
@@ -118,7 +130,7 @@ impl Meter {
         self.follows_levels = !books.layout.levels.is_empty();
         self.follows_periods = books.periods.is_some();
         books.on_duty = -i128::from(now) * i128::from(books.servers_on_duty);
-        books.bulk_busy = -i128::from(now) * i128::from(books.bulk_servers);
+        books.bulk_busy = -i128::from(now) * i128::from(books.busy_servers);
         books.entered_before_window = self.entered;
         books.occupancy.begin(now, present, &books.layout.levels);
         books.tally = Some(tally);
@@ -131,7 +143,7 @@ impl Meter {
         let (present, books) = (self.present(), &mut *self.books);
         let mut tally = books.tally.take().expect("a window is open");
         tally.area += self.area + i128::from(now) * i128::from(present);
-        tally.bulk_busy += books.bulk_busy + i128::from(now) * i128::from(books.bulk_servers);
+        tally.bulk_busy += books.bulk_busy + i128::from(now) * i128::from(books.busy_servers);
         tally.on_duty += books.on_duty + i128::from(now) * i128::from(books.servers_on_duty);
         tally.arrived += self.entered - books.entered_before_window;
         tally.hops += self.further_hops;
@@ -239,7 +251,15 @@ impl Meter {
         let served = &self.served[..std::mem::take(&mut self.unbooked)];
         self.books.exited += served.len() as u64;
         if let Some(tally) = &mut self.books.tally {
-            tally.record_pairs(served, &self.books.layout);
+            let layout = &self.books.layout;
+            tally.record_pairs(served, layout);
+            if layout.weighs_waits {
+                served.iter().for_each(|&[wait, sojourn]| tally.weigh(wait, sojourn));
+            }
+            if layout.keeps_maxima && self.books.slot < layout.stations {
+                tally.max_delay =
+                    served.iter().fold(tally.max_delay, |most, pair| most.max(pair[1]));
+            }
         }
     }
 
@@ -271,9 +291,9 @@ impl Meter {
         self.books.on_duty -= i128::from(now) * (i128::from(servers) - i128::from(before));
     }
 
-    /// A server with bulk service starts (1) or stops (-1).
-    pub fn change_bulk_servers(&mut self, now: Ticks, change: i64) {
-        self.books.bulk_servers = self.books.bulk_servers.wrapping_add_signed(change);
+    /// A server of a team, or with bulk service, starts (1) or stops (-1).
+    pub fn change_busy_servers(&mut self, now: Ticks, change: i64) {
+        self.books.busy_servers = self.books.busy_servers.wrapping_add_signed(change);
         self.books.bulk_busy -= i128::from(change * now);
     }
 
