@@ -39,13 +39,11 @@ impl Change {
         for (depth, step) in path.steps.iter().enumerate() {
             let shape = path.shapes[depth];
             open(node, shape, place);
-            if depth + 1 == path.steps.len()
-                && let Some(table) = node.as_table_mut()
-            {
-                path.rivals().for_each(|rival| drop(table.shift_remove(rival)));
-                if shape.forms().is_some_and(|(tag, _)| tag == step) {
-                    change_form(node, shape, &self.value);
-                }
+            if let Some(table) = node.as_table_mut() {
+                path.rivals(depth).for_each(|rival| drop(table.shift_remove(rival)));
+            }
+            if shape.forms().is_some_and(|(tag, _)| tag == step) {
+                change_form(node, shape, &self.value);
             }
             node = entry(node, step, shape, place)?;
         }
@@ -80,6 +78,8 @@ fn open(node: &mut Node, shape: Shape, place: &Place) {
         *node = Node::from_entries(entries, &node.place);
     } else if shape.child("file", None).is_some() && node.as_text().is_some() {
         *node = Node::from_entries([("file", node.clone())], &node.place);
+    } else if shape.child("fork", None).is_some() {
+        *node = Node::from_entries([("station", node.clone())], &node.place);
     } else if shape.child("max", None).is_some() {
         *node = Node::empty_table(place);
     }

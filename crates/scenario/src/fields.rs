@@ -3,7 +3,7 @@
 use crate::document::{Node, Value};
 use crate::error::{Error, Result, listed, shorten};
 use crate::format::{self, Amount, HUGE, Keys, Shape, TINY, Unit};
-use crate::units::{Kind, TimeUnit};
+use crate::units::{Kind, TimeUnit, written_kind};
 use kendall_model::matrix::Matrix;
 
 /// What bare numbers are in.
@@ -167,7 +167,12 @@ impl<'a> Fields<'a> {
                 "only these may be by period: `rate` or `count` with process = \"poisson\", `servers`, and the `mean` or `rate` of a whole `service`",
             ));
         }
-        self.units.number(node, name, shape.amount().expect("the key holds a number"))
+        self.units.number(node, name, shape.amount_of(Some(node)).expect("the key holds a number"))
+    }
+
+    /// What the unit of the value under `name` measures, if it is written with one.
+    pub fn written_kind(&self, name: &str) -> Option<Kind> {
+        written_kind(self.get(name)?.as_text()?)
     }
 
     pub fn optional(&self, name: &str) -> Result<Option<f64>> {

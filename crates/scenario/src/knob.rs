@@ -30,7 +30,7 @@ pub fn knob(path: &Path, root: &Node, time: TimeUnit, place: &Place) -> Result<K
     let path = redirected(path, root);
     let not_a_number =
         || place.error(format!("`{path}` does not hold a number, and so cannot be varied"));
-    let (amount, kind) = path.amount().ok_or_else(not_a_number)?;
+    let (amount, kind) = path.amount(root.find(&path.steps)).ok_or_else(not_a_number)?;
     let (key, table) = path.steps.split_last().ok_or_else(not_a_number)?;
     let table = root.find(table);
     let mut node = root.find(&path.steps);

@@ -18,12 +18,15 @@ pub struct Path {
 const RIVALS: [&[&str]; 7] = [
     &["rate", "mean", "value", "interval"],
     &["rate", "count"],
-    &["capacity", "waiting_room"],
+    &["capacity", "waiting_room", "buffer"],
     &["precision", "customers", "horizon"],
     &["arrivals", "population"],
     &["arrivals", "rate"],
     &["times", "file"],
 ];
+
+/// The same for keys that hold tables: setting anything within one takes the other away.
+const RIVAL_TABLES: [&[&str]; 2] = [&["servers", "team"], &["service", "tokens"]];
 
 /// Splits at the dots that are not within quotes, and takes the quotes away. `a[0]` is `a.0`.
 pub fn split(key: &str) -> Vec<String> {
@@ -113,22 +116,25 @@ impl Path {
         self.shapes[self.steps.len()]
     }
 
-    /// The limits of the number that may stand here, and what it measures.
-    pub fn amount(&self) -> Option<(Amount, Kind)> {
+    /// The limits of the number that may stand here, and what it measures. If that could be one of
+    /// two things, the unit of `value` decides.
+    pub fn amount(&self, value: Option<&Node>) -> Option<(Amount, Kind)> {
         let own = self.shapes.iter().rev().find_map(|shape| match shape {
             Shape::Distribution(kind) => *kind,
             _ => None,
         });
-        let amount = self.shape().amount()?;
+        let amount = self.shape().amount_of(value)?;
         Some((amount, amount.unit.kind(own.unwrap_or(Kind::Time))))
     }
 
-    /// The keys beside the last that setting it takes away.
-    pub fn rivals(&self) -> impl Iterator<Item = &'static str> {
-        let last = self.steps.last().map_or("", String::as_str);
-        let named = matches!(self.shapes[..], [.., Shape::Named(_), _]);
-        let groups = RIVALS.into_iter().filter(move |group| !named && group.contains(&last));
-        groups.flatten().copied().filter(move |&rival| rival != last)
+    /// The keys beside the step at `depth` that setting this key takes away.
+    pub fn rivals(&self, depth: usize) -> impl Iterator<Item = &'static str> {
+        let step = self.steps[depth].as_str();
+        let named = matches!(self.shapes[depth], Shape::Named(_));
+        let is_last = depth + 1 == self.steps.len();
+        let groups = RIVALS.into_iter().filter(move |_| is_last).chain(RIVAL_TABLES);
+        let groups = groups.filter(move |group| !named && group.contains(&step));
+        groups.flatten().copied().filter(move |&rival| rival != step)
     }
 
     /// Whether setting this key leaves nothing of the value at `other`.
@@ -138,10 +144,12 @@ impl Path {
         if let Some(inner) = self.through_interval().filter(|_| is_in_interval) {
             return inner.displaces(other);
         }
-        other.steps.starts_with(&self.steps[..depth])
-            && other.steps.get(depth).is_some_and(|key| {
-                *key == self.steps[depth] || self.rivals().any(|rival| rival == key)
-            })
+        let shared = self.steps.iter().zip(&other.steps).take_while(|(a, b)| a == b).count();
+        shared > depth
+            || other
+                .steps
+                .get(shared)
+                .is_some_and(|key| self.rivals(shared).any(|rival| rival == key))
     }
 
     /// For the `rate` of arrivals, the `rate` of their `interval`.

@@ -36,7 +36,7 @@ impl Shown {
     pub fn record(&mut self, point: &mut PointSpec, path: &Path, value: &Node) {
         let key = path.to_string();
         point.set.insert(key.clone(), value.to_json());
-        let Some((amount, kind)) = path.amount() else { return };
+        let Some((amount, kind)) = path.amount(Some(value)) else { return };
         // A plain number needs no entry, unless it is written as text, as "5 %" and "1/3" are.
         if matches!(kind, Kind::Plain | Kind::Share) && value.as_text().is_none() {
             return;

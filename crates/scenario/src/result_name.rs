@@ -85,7 +85,8 @@ impl<'a> ResultNames<'a> {
     pub fn new(model: &'a Model, units: Units) -> Self {
         let scopes = std::iter::once(Scope::System)
             .chain((0..model.stations.len()).map(Scope::Station))
-            .chain((0..model.sources.len()).map(Scope::Source));
+            .chain((0..model.sources.len()).map(Scope::Source))
+            .chain((0..model.teams().count()).map(Scope::Team));
         Self { model, units, scopes: scopes.map(|scope| (scope.name(model), scope)).collect() }
     }
 
@@ -95,7 +96,7 @@ impl<'a> ResultNames<'a> {
             return Ok(vec![(text.into(), self.key(text, place)?)]);
         };
         let key = self.whole_run(name, place)?;
-        self.periods(place)?;
+        self.periods(key, place)?;
         let periods = self.model.periods_with(&key);
         if periods.is_empty() {
             return Err(place.error(format!("no period has `{}`", shorten(name))).help(
@@ -111,7 +112,7 @@ impl<'a> ResultNames<'a> {
         let (name, period) = split_period(text);
         let key = self.whole_run(name, place)?;
         let Some(period) = period else { return Ok(key) };
-        let count = self.periods(place)?;
+        let count = self.periods(key, place)?;
         match period.parse() {
             Ok(period) if period < count => Ok(ResultKey { period: Some(period), ..key }),
             _ if period == "*" => Err(place
@@ -124,7 +125,12 @@ impl<'a> ResultNames<'a> {
     }
 
     /// The number of periods, for a name that has one.
-    fn periods(&self, place: &Place) -> Result<usize> {
+    fn periods(&self, key: ResultKey, place: &Place) -> Result<usize> {
+        if key.metric.is_maximum() {
+            return Err(place
+                .error(format!("`{}` is a result of the whole run only", key.metric.name()))
+                .help("take the square brackets away"));
+        }
         self.model.periods.as_ref().map(Periods::count).ok_or_else(|| {
             place
                 .error("this names a period, but the scenario has no [periods]")
@@ -152,7 +158,19 @@ impl<'a> ResultNames<'a> {
         };
         if !metric.applies_to(scope, self.model) {
             let owner = match metric {
-                Metric::Utilization => "a station with finitely many servers",
+                _ if matches!(scope, Scope::Team(_)) => {
+                    "its whole station; a team has only `utilization` and `throughput`"
+                }
+                Metric::Utilization => {
+                    "a station with finitely many servers, and not of a token bucket"
+                }
+                Metric::Retries => "a source with a `retry`, and then of `system`",
+                Metric::LoadWeightedWait => "a station whose `discipline` is `wfq` or `drr`",
+                Metric::MaxDelay => {
+                    "a source that passes a token bucket, and of the other stations of such a model"
+                }
+                Metric::MaxNumber => "the other stations of a model with a token bucket",
+                Metric::MaxBytes => "the links of a network with a token bucket",
                 Metric::Hops => "`system` or a source",
                 _ => "`system`",
             };

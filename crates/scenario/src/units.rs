@@ -184,6 +184,12 @@ impl TimeUnit {
     }
 }
 
+/// What the unit in `text` measures, if it has one that is known.
+pub fn written_kind(text: &str) -> Option<Kind> {
+    let (_, unit) = split_quantity(text).filter(|(_, unit)| !unit.is_empty())?;
+    TimeUnit::SECOND.unit(unit).ok().map(|(kind, _, _)| kind)
+}
+
 /// What stands before the stroke of a rate or a bandwidth.
 fn counted(what: &str) -> Result<(Kind, f64)> {
     if let Some(bits) = bits(what)? {

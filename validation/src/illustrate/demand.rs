@@ -77,11 +77,14 @@ fn busiest(subject: Subject) -> Vec<usize> {
 fn visits(model: &Model, source: usize) -> Option<BTreeMap<usize, f64>> {
     let (mut visits, mut last) = (BTreeMap::new(), BTreeMap::new());
     for step in &model.sources[source].route {
-        match step {
-            Step::Station(_) | Step::Choice { pick: Pick::Random | Pick::RoundRobin, .. } => {}
-            Step::Choice { pick: Pick::Shortest { .. }, .. } => return None,
-        }
-        let share = 1.0 / step.stations().len() as f64;
+        let share = match step {
+            Step::Station(_) => 1.0,
+            Step::Choice { pick: Pick::Random | Pick::RoundRobin, among } => {
+                1.0 / among.len() as f64
+            }
+            Step::Fork { among, join } if *join == among.len() => 1.0,
+            Step::Choice { pick: Pick::Shortest { .. }, .. } | Step::Fork { .. } => return None,
+        };
         last = step.stations().iter().map(|&station| (station, share)).collect();
         last.iter().for_each(|(&station, share)| *visits.entry(station).or_insert(0.0) += share);
     }

@@ -106,7 +106,7 @@ fn capacity(Subject { experiment, scope, .. }: Subject) -> Option<u64> {
     let mut visited = experiment.model.visited_stations();
     let station = match scope {
         Scope::Station(index) => &experiment.model.stations[index],
-        Scope::System | Scope::Source(_) => {
+        Scope::System | Scope::Source(_) | Scope::Team(_) => {
             visited.next().filter(|only| only.delay == 0.0 && visited.next().is_none())?
         }
     };

@@ -11,6 +11,7 @@ use kendall_model::limits;
 pub const CROWD: f64 = limits::CUSTOMERS_PRESENT as f64;
 pub const TIME: Shape = number(Kind::Time, 0.0, HUGE);
 pub const SPAN: Shape = number(Kind::Time, TINY, HUGE);
+pub const DURATION: Shape = Distribution(Some(Kind::Time));
 pub const RATE: Shape = number(Kind::Rate, 0.0, HUGE);
 pub const PROBABILITY: Shape = number(Kind::Share, 0.0, 1.0);
 const VALUE: Shape = Number(amount(Unit::Own, 0.0, HUGE));
@@ -28,11 +29,21 @@ const MEAN: &[Key] = &[
         Either(&[POSITIVE, List(&POSITIVE), Table(FORECAST)]),
         "The mean; a service's may be by period.",
     ),
+    INVERSE_OF_MEAN,
+];
+const INVERSE_OF_MEAN: Key = key(
+    "rate",
+    Either(&[INVERSE, List(&INVERSE), Table(FORECAST)]),
+    "1 / mean, in place of `mean`.",
+);
+const NORMAL: &[Key] = &[
     key(
-        "rate",
-        Either(&[INVERSE, List(&INVERSE), Table(FORECAST)]),
-        "1 / mean, in place of `mean`.",
+        "mean",
+        Either(&[VALUE, List(&VALUE), Table(FORECAST)]),
+        "The mean before negative values are drawn again; a service's may be by period.",
     ),
+    INVERSE_OF_MEAN,
+    key("sd", VALUE, "The standard deviation before negative values are drawn again."),
 ];
 const CV: &[Key] =
     &[key("cv", number(Kind::Plain, 0.0, 1e3), "The standard deviation over the mean.")];
@@ -84,6 +95,7 @@ pub static DISTRIBUTIONS: &[Form] = &[
     form(&["triangular"], &[DIST, ENDS, MODE]),
     form(&["gamma"], &[DIST, MEAN, CV]),
     form(&["lognormal"], &[DIST, MEAN, CV]),
+    form(&["normal", "gaussian"], &[DIST, NORMAL]),
     form(&["weibull"], &[DIST, MEAN, WEIBULL]),
     form(&["pareto"], &[DIST, MEAN, PARETO]),
     form(&["hyperexponential"], &[DIST, PROBS, PHASE_RATES, MEAN, CV]),
@@ -136,6 +148,13 @@ const TRAINS: &[Key] = &[
     key("frame", Number(whole(1.0, CROWD)), "The slots from one train of a stream to its next."),
     key("slot", SPAN, "The length of a slot. Default 1."),
 ];
+const ON_OFF: &[Key] = &[
+    key("streams", Number(whole(1.0, CROWD)), "The number of independent streams. Default 1."),
+    key("on", DURATION, "The time for which a stream sends."),
+    key("off", DURATION, "The time for which it then pauses."),
+    key("rate", RATE, "The Poisson rate of one stream while it is on."),
+    key("interval", SPAN, "The time between its arrivals while it is on, in place of `rate`."),
+];
 const REPLAY: &[Key] = &[
     key("times", List(&TIME), "The times of the arrivals, in place of `file`."),
     key("speed", number(Kind::Plain, TINY, HUGE), "How many times faster they come. Default 1."),
@@ -160,5 +179,6 @@ pub static PROCESSES: &[Form] = &[
     form(&["mmpp"], &[PROCESS, MMPP]),
     form(&["map", "bmap"], &[PROCESS, MAP]),
     form(&["trains"], &[PROCESS, TRAINS]),
+    form(&["on_off"], &[PROCESS, ON_OFF]),
     form(&["trace"], &[PROCESS, REPLAY, FILE, LOG_FILE, COLUMN, ARRIVALS_FILE]),
 ];

@@ -1,14 +1,15 @@
 //! The keys of each table of a scenario.
 
 use super::Shape::*;
-use super::{CROWD, FORECAST, HUGE, PROBABILITY, RATE, SPAN, TIME, TINY};
+use super::{CROWD, DURATION, FORECAST, HUGE, PROBABILITY, RATE, SPAN, TIME, TINY};
 use super::{Key, Keys, Shape, Spellings, Unit, amount, key, number, whole};
+use super::{
+    MOST_SERVERS, OUTAGES, PLACES, RANK, RETRY, SHAPER, SHIFTS, STEP_OF_ROUTE, TEAM, TOKENS,
+};
 use crate::units::Kind;
 use kendall_model::limits;
 
-const DURATION: Shape = Distribution(Some(Kind::Time));
 const ANY_NUMBER: Shape = number(Kind::Plain, -HUGE, HUGE);
-const PLACES: Shape = Unbounded(whole(0.0, 1e15));
 const VISITS: f64 = limits::VISITS_PER_REPLICATION as f64;
 
 pub const ROOT: Keys = &[&[
@@ -38,8 +39,17 @@ pub const PERIODS: Keys = &[&[
     ),
 ]];
 
-const PRIORITY: &[Key] =
-    &[key("priority", Number(whole(0.0, 1e9)), "The lower number is served first. Default 1.")];
+/// What a source and a demand have in common.
+const CLASS: &[Key] = &[
+    key("priority", RANK, "The lower number is served first. Default 1."),
+    key("weight", number(Kind::Plain, 1e-9, 1e12), "Its share under `wfq` or `drr`. Default 1."),
+    key(
+        "balk",
+        Either(&[List(&PROBABILITY), PROBABILITY]),
+        "The chance of leaving at once, on finding 0, 1, 2, ... waiting.",
+    ),
+    key("retry", Table(RETRY), "Who is refused, balks or gives up comes back."),
+];
 
 pub const SOURCE: Keys = &[
     &[
@@ -49,21 +59,13 @@ pub const SOURCE: Keys = &[
         key("patience", DURATION, "A customer leaves if service has not begun by then."),
         key(
             "route",
-            Either(&[Name, List(&Either(&[Name, Table(CHOICE)]))]),
+            Either(&[Name, List(&Either(&[Name, Table(STEP_OF_ROUTE)]))]),
             "The stations visited.",
         ),
         key("at", Named(&Table(&[VISIT])), "This class's own service and routing, by station."),
     ],
-    PRIORITY,
+    CLASS,
 ];
-
-pub const PICKS: &[Spellings] = &[&["random"], &["round_robin", "rr"], &["shortest", "jsq"]];
-
-pub const CHOICE: Keys = &[&[
-    key("pick", Word(PICKS), "How one station is chosen."),
-    key("among", List(&Name), "The stations to choose from."),
-    key("sample", Number(whole(1.0, 1e9)), "How many `shortest` looks at. Default all."),
-]];
 
 pub const VISIT: &[Key] = &[
     key("service", DURATION, "The service time."),
@@ -82,6 +84,8 @@ const DISCIPLINE_SPELLINGS: [Spellings; kendall_model::Discipline::ALL.len()] = 
     &["sjf", "shortest_job_first", "spt"],
     &["ljf", "longest_job_first", "lpt"],
     &["srpt"],
+    &["wfq", "weighted_fair_queueing", "weighted_fair_queuing"],
+    &["drr", "deficit_round_robin"],
 ];
 
 /// What a station and a link have in common.
@@ -89,14 +93,17 @@ const QUEUE: &[Key] = &[
     key("waiting_room", PLACES, "Places besides the servers. Default unlimited."),
     key("discipline", Word(DISCIPLINES), "The order of service. Default \"fifo\"."),
     key("delay", TIME, "Propagation time after service; it counts end to end only."),
+    key(
+        "buffer",
+        Unbounded(amount(Unit::Of(Kind::Size), 0.0, HUGE)),
+        "The size that may wait at a link, in place of `waiting_room`.",
+    ),
+    key("outages", Table(OUTAGES), "The whole station stops now and then."),
+    key("starts_every", TIME, "Service starts only at multiples of this time."),
 ];
 
-const MOST_SERVERS: f64 = limits::SERVERS as f64;
-const SERVERS: Shape = Either(&[
-    Unbounded(whole(1.0, MOST_SERVERS)),
-    List(&Number(whole(0.0, MOST_SERVERS))),
-    Table(FORECAST),
-]);
+const SIZE: Shape = number(Kind::Size, TINY, HUGE);
+const SERVERS: Shape = Either(&[Unbounded(whole(1.0, MOST_SERVERS)), SHIFTS, Table(FORECAST)]);
 
 pub const STATION: Keys = &[
     &[
@@ -104,6 +111,13 @@ pub const STATION: Keys = &[
         key("capacity", Unbounded(whole(1.0, 1e15)), "Places, servers included."),
         key("serves", Distribution(Some(Kind::Plain)), "The most that one service takes."),
         key("when_full", Word(&[&["drop"], &["block"]]), "Lose an arrival, or hold it upstream."),
+        key("team", Named(&Table(TEAM)), "Groups of servers on one line, in place of `servers`."),
+        key("tokens", Table(&[TOKENS]), "A token bucket, in place of `service`."),
+        key(
+            "quantum",
+            Either(&[SPAN, SIZE]),
+            "What a weight of 1 gains in a round of `drr`: a time, or on a link a size.",
+        ),
     ],
     VISIT,
     QUEUE,
@@ -146,8 +160,11 @@ pub const LOG_FILE: &[Key] = &[
     key("year", Number(whole(1900.0, 2199.0)), "The year in which a log without years starts."),
 ];
 
-const BANDWIDTH: &[Key] =
-    &[key("bandwidth", number(Kind::Bandwidth, TINY, HUGE), "Bits per time unit, each way.")];
+/// What a link has, and the network as the default for all.
+const LINE: &[Key] = &[
+    key("bandwidth", number(Kind::Bandwidth, TINY, HUGE), "Bits per time unit, each way."),
+    key("quantum", Either(&[SIZE, SPAN]), "The size that a weight of 1 gains in a round of `drr`."),
+];
 
 pub const NETWORK: Keys = &[
     &[
@@ -158,7 +175,7 @@ pub const NETWORK: Keys = &[
         key("demands", Either(&[List(&Table(DEMAND)), Text, Table(&[FILE])]), "The traffic."),
         key("demand_scale", number(Kind::Plain, TINY, HUGE), "Multiplies each demand's `rate`."),
     ],
-    BANDWIDTH,
+    LINE,
     QUEUE,
 ];
 
@@ -167,7 +184,7 @@ pub const LINK: Keys = &[
         key("ends", List(&Name), "The two nodes."),
         key("cost", number(Kind::Plain, 0.0, HUGE), "The weight in cheapest paths. Default 1."),
     ],
-    BANDWIDTH,
+    LINE,
     QUEUE,
 ];
 
@@ -178,8 +195,9 @@ pub const DEMAND: Keys = &[
         key("to", Name, "The node where they leave, reached by the cheapest path."),
         key("rate", RATE, "Poisson packets per time unit."),
         key("arrivals", Arrivals, "Any arrival process, in place of `rate`."),
+        key("shaper", Table(SHAPER), "A token bucket before the first link."),
     ],
-    PRIORITY,
+    CLASS,
 ];
 
 pub const RANGE: Keys = &[&[

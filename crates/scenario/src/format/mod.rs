@@ -1,17 +1,19 @@
 //! The keys of a scenario and what each may hold. The reader, the dotted keys of settings and
 //! sweeps, and the JSON Schema all work from these tables.
 
+mod behaviour;
 mod forms;
 mod keys;
 mod schema;
 
+pub use behaviour::*;
 pub use forms::*;
 pub use keys::*;
 pub use schema::schema;
 
 use crate::document::Node;
 use crate::error::{Result, shorten};
-use crate::units::Kind;
+use crate::units::{Kind, written_kind};
 use kendall_model::limits::MAGNITUDE;
 
 pub struct Key {
@@ -158,6 +160,19 @@ impl Shape {
         names.sort_unstable();
         names.dedup();
         names
+    }
+
+    /// As [`Self::amount`], but where a number may be of two kinds, as a token bucket's rate may be,
+    /// that of the unit which `value` is written in.
+    pub fn amount_of(&self, value: Option<&Node>) -> Option<Amount> {
+        match (self, value.and_then(Node::as_text).and_then(written_kind)) {
+            (Self::Either([Self::Number(_), Self::Number(other)]), Some(kind))
+                if other.unit.kind(Kind::Plain) == kind =>
+            {
+                Some(*other)
+            }
+            _ => self.amount(),
+        }
     }
 
     /// The limits of the number that may stand here.

@@ -1,9 +1,9 @@
 //! Warnings about settings that have no effect.
 
-use super::soundness::{beyond_route, is_restless};
+use super::combinations::{can_be_too_large, is_restless, servers_at_once};
+use super::soundness::beyond_route;
 use crate::document::Node;
 use crate::error::listed;
-use indexmap::IndexMap;
 use kendall_model::{Discipline, Link, Model, Servers, Station, Step, Warning, WhenFull};
 use std::collections::HashSet;
 
@@ -49,22 +49,27 @@ impl Traffic {
     }
 }
 
-fn has_queue(station: &Station) -> bool {
-    station.servers != Servers::Infinite
-        && station.waiting_room != Some(0)
-        && station.discipline != Discipline::ProcessorSharing
+/// Whether an arrival may have to wait for its service to begin.
+fn has_queue(model: &Model, index: usize) -> bool {
+    let station = &model.stations[index];
+    let takes_all = station.servers == Servers::Infinite || station.discipline.shares_servers();
+    station.waiting_room != Some(0) && (!takes_all || servers_at_once(model, index) == 0)
 }
 
-/// `sources` and `stations` hold where each is written.
-pub fn give(
-    model: &Model,
-    sources: &[Node],
-    stations: &IndexMap<String, Node>,
-    links: &[Link],
-    warnings: &mut Vec<Warning>,
-) {
+/// Whether a customer of `source` can be refused, balk or give up at a station.
+fn can_fail(model: &Model, source: usize, index: usize) -> bool {
+    let (class, station) = (&model.sources[source], &model.stations[index]);
+    let is_impatient = class.patience.is_some() || !class.balk.is_empty();
+    station.waiting_room.is_some()
+        || station.buffer.is_some()
+        || can_be_too_large(model, source, index)
+        || is_impatient && has_queue(model, index)
+}
+
+/// `sources` holds where each is written.
+pub fn give(model: &Model, sources: &[Node], links: &[Link], warnings: &mut Vec<Warning>) {
     let Traffic { visited, dispatching, fed } = Traffic::of(model);
-    let first_link = stations.len() - links.len();
+    let first_link = links.first().map_or(model.stations.len(), |link| link.station);
     let stations_where = |test: &dyn Fn(usize, &Station) -> bool| {
         let found =
             model.stations.iter().enumerate().filter(|&(index, station)| test(index, station));
@@ -121,37 +126,91 @@ pub fn give(
         sources_where(&astray),
         "The source never comes to that station.",
     );
-    let unhurried = |index: usize| {
-        model.sources[index].patience.is_some()
-            && !model.reachable(index).iter().any(|&station| has_queue(&model.stations[station]))
+    let somewhere =
+        |index: usize, test: &dyn Fn(usize) -> bool| model.reachable(index).into_iter().any(test);
+    let may_wait = |index: usize| somewhere(index, &|station| has_queue(model, station));
+    let no_wait = "At no station on its way does anyone wait for service to begin.";
+    let unhurried = |index: usize| model.sources[index].patience.is_some() && !may_wait(index);
+    idle("`patience` of", sources_where(&unhurried), no_wait);
+    let undeterred = |index: usize| !model.sources[index].balk.is_empty() && !may_wait(index);
+    idle("`balk` of", sources_where(&undeterred), no_wait);
+    let unfailing = |index: usize| {
+        model.sources[index].retry.is_some()
+            && !somewhere(index, &|station| can_fail(model, index, station))
     };
     idle(
-        "`patience` of",
-        sources_where(&unhurried),
-        "At no station on its way does anyone wait for service to begin.",
+        "`retry` of",
+        sources_where(&unfailing),
+        "At no station on its way can a customer be refused, balk or give up.",
+    );
+    let unweighed = |index: usize| {
+        model.sources[index].weight != 1.0
+            && !somewhere(index, &|station| model.stations[station].discipline.goes_by_weight())
+    };
+    idle(
+        "`weight` of",
+        sources_where(&unweighed),
+        "No station on its way has the `discipline` `wfq` or `drr`.",
+    );
+    // A network's `quantum` is a default for those of its links that have a use for it.
+    let has_rounds = |station: &Station| station.discipline == Discipline::DeficitRoundRobin;
+    let links_have_rounds = model.stations[first_link..].iter().any(has_rounds);
+    let roundless = |index, station: &Station| {
+        station.quantum.is_some()
+            && !has_rounds(station)
+            && (index < first_link || !links_have_rounds)
+    };
+    idle("`quantum` at", stations_where(&roundless), "Only the `discipline` `drr` has rounds.");
+    let unused_skill = |index, station: &Station| {
+        let mut skills = station.teams.iter().flat_map(|team| team.skills.iter().flatten());
+        skills.any(|&source| !model.reachable(source).contains(&index))
+    };
+    idle(
+        "A skill of a team at",
+        stations_where(&unused_skill),
+        "A source that `skills` names never comes to that station.",
     );
 
     let ranks = |station: &Station| {
         matches!(station.discipline, Discipline::Priority | Discipline::PreemptivePriority)
     };
-    let ranked = sources_where(&|index| sources[index].get("priority").is_some());
+    let of_steps =
+        |index: usize| model.sources[index].own_steps.values().filter_map(|own| own.priority);
+    let ranked = sources_where(&|index| {
+        sources[index].get("priority").is_some() || of_steps(index).next().is_some()
+    });
+    let first = model.sources[0].priority;
+    let is_like_first = |index: usize| {
+        of_steps(index).chain([model.sources[index].priority]).all(|own| own == first)
+    };
     if !model.stations.iter().any(ranks) {
         idle(
             "`priority` of",
             ranked,
             "No station's `discipline` is `priority` or `preemptive_priority`.",
         );
-    } else if model.sources.iter().all(|source| source.priority == model.sources[0].priority) {
+    } else if (0..sources.len()).all(is_like_first) {
         idle(
             "The priority discipline at",
             stations_where(&|_, station| ranks(station)),
             "All sources have the same `priority`.",
         );
-    } else if let Some(names) = sources_where(&|index| sources[index].get("priority").is_none()) {
+    } else if let Some(names) = sources_where(&|index| sources[index].get("priority").is_none())
+        && sources.iter().any(|source| source.get("priority").is_some())
+    {
         warnings.push(Warning::new(
             format!("Priority 1 goes to {names}, before all with a higher number."),
             "Only some sources give a `priority`, and the default is 1.",
             "Give each source a `priority`.",
+        ));
+    }
+    let misses_slots =
+        |_, station: &Station| station.starts_every.is_some() && station.waiting_room == Some(0);
+    if let Some(names) = stations_where(&misses_slots) {
+        warnings.push(Warning::new(
+            format!("Everyone is refused at {names}, unless they come just as a slot opens."),
+            "Those who wait for the next start need a place, and there is none.",
+            "Give it a `waiting_room` of at least 1.",
         ));
     }
 }

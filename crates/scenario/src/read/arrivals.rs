@@ -9,9 +9,11 @@ use crate::error::Result;
 use crate::fields::Fields;
 use crate::format::{self, ARRIVALS_FILE, CROWD, FILE, LOG_FILE, PROCESSES};
 use crate::units::{Kind, tidy};
-use kendall_model::{Arrivals, Origin, limits};
+use kendall_model::{Arrivals, Origin, Sending, limits};
 
 const SILENT: Arrivals = Arrivals::Poisson { rate: 0.0 };
+/// With fewer arrivals in a mean time on, a run would do little else than switch.
+const LEAST_BURST: f64 = 1e-4;
 
 impl Reader<'_> {
     /// If the arrivals are from a log, the `trace` distributions within `users` will read its rows.
@@ -36,6 +38,7 @@ impl Reader<'_> {
             }
             "mmpp" => markov::mmpp(&fields)?,
             "map" => markov::map(&fields)?,
+            "on_off" => self.on_off(&fields)?,
             "trains" => trains(&fields)?,
             _ if fields.one_of(&["times", "file"])? == "file" => {
                 let (times, file) = self.log(&fields, users)?;
@@ -54,6 +57,44 @@ impl Reader<'_> {
         let batch = fields.get("batch").map(|node| self.count("batch", node, 0.0, log.as_ref()));
         let batch = batch.transpose()?.filter(|batch| batch.constant() != Some(1.0));
         Ok((Origin::Open { arrivals, batch }, log))
+    }
+
+    fn on_off(&self, fields: &Fields) -> Result<Arrivals> {
+        let time = |name| {
+            let time = self.distribution(name, fields.need(name)?, Kind::Time, None)?;
+            if time.mean() == 0.0 {
+                Err(fields
+                    .error(name, format!("`{name}` is always 0"))
+                    .help("a stream that never pauses is the `poisson` or `deterministic` process"))
+            } else if !time.is_independent() {
+                Err(fields
+                    .error(
+                        name,
+                        format!("`{name}` cannot be a `trace`, as the streams are independent"),
+                    )
+                    .help("`empirical` draws from the same values at random"))
+            } else {
+                Ok(time)
+            }
+        };
+        let (on, off) = (time("on")?, time("off")?);
+        let streams = fields.optional("streams")?.map_or(1, |streams| streams as u32);
+        let key = fields.one_of(&["rate", "interval"])?;
+        let sending = match (key, fields.number(key)?) {
+            ("rate", 0.0) => return Ok(SILENT),
+            ("rate", rate) => Sending::Poisson { rate },
+            (_, interval) => Sending::Periodic { interval },
+        };
+        if sending.rate() * on.mean() < LEAST_BURST {
+            let cause = format!(
+                "a stream would go on and off over {} times for each arrival",
+                1.0 / LEAST_BURST
+            );
+            return Err(fields
+                .error("on", cause)
+                .help("look at the units; streams that switch so fast are the `poisson` process"));
+        }
+        Ok(Arrivals::OnOff { streams, on, off, sending })
     }
 }
 

@@ -10,7 +10,10 @@ use crate::fields::{Fields, Units, plain};
 use crate::format::{self, CROWD, DISTRIBUTIONS, FILE, HUGE, LOG_FILE, Unit};
 use crate::units::{Kind, tidy};
 use kendall_model::Distribution::{self, *};
-use kendall_model::limits;
+use kendall_model::{Warning, limits};
+
+/// A smaller relative change of a mean does not show in four digits.
+const VISIBLE_SHIFT: f64 = 1e-4;
 
 impl Reader<'_> {
     /// Reads the distribution under `name`. `log` is the file of the source that it belongs to.
@@ -56,6 +59,7 @@ impl Reader<'_> {
                 (mean, cv) if family == "gamma" => Gamma { mean, cv },
                 (mean, cv) => Lognormal { mean, cv },
             },
+            "normal" => self.normal(&fields)?,
             "weibull" => Weibull { mean: mean(&fields)?, shape: fields.number("shape")? },
             "pareto" => Pareto {
                 mean: mean(&fields)?,
@@ -110,6 +114,28 @@ impl Reader<'_> {
             }
             _ => unreachable!("the `{family}` distribution is in the table, and has no reader"),
         })
+    }
+
+    /// Says what the mean comes to, if drawing negative values again moves it visibly.
+    fn normal(&self, fields: &Fields) -> Result<Distribution> {
+        let (center, sd) = (mean(fields)?, fields.number("sd")?);
+        if sd == 0.0 {
+            return Ok(Deterministic(center));
+        }
+        let normal = Normal { center, sd };
+        if normal.mean() > center * (1.0 + VISIBLE_SHIFT) {
+            let unit = fields.units.time.label(fields.units.own);
+            let [center, sd, mean] = [center, sd, normal.mean()].map(|x| {
+                let rounded = format!("{x:.5e}").parse().unwrap_or(x);
+                format!("{} {unit}", plain(rounded)).trim_end().to_string()
+            });
+            self.record.borrow_mut().warn(Warning::new(
+                format!("The normal distribution with `mean` {center} and `sd` {sd} gives a mean of {mean}."),
+                "Negative values are drawn again, which raises the mean.",
+                "To keep the mean as written, use `gamma` or `lognormal`, with a `cv`.",
+            ));
+        }
+        Ok(normal)
     }
 
     /// Reads a distribution of whole numbers from `least` up, with a positive mean.
@@ -170,6 +196,7 @@ fn whole_range(count: &Distribution) -> Option<(f64, f64)> {
         | Triangular { .. }
         | Gamma { .. }
         | Lognormal { .. }
+        | Normal { .. }
         | Weibull { .. }
         | Pareto { .. }
         | Hyperexponential { .. }

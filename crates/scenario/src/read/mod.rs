@@ -2,6 +2,8 @@
 
 mod advice;
 mod arrivals;
+mod behaviour;
+mod combinations;
 mod distribution;
 mod form;
 mod log;
@@ -18,6 +20,10 @@ mod settings;
 mod soundness;
 mod source;
 mod station;
+mod step;
+mod teams;
+mod time_passes;
+mod tokens;
 pub mod written;
 
 pub use settings::flat_expectations;
@@ -45,7 +51,7 @@ struct Reader<'a> {
     record: RefCell<Record>,
     /// The stations in order, each with where it is written.
     stations: IndexMap<String, Node>,
-    /// The bandwidth of each station that is a link, by name.
+    /// The bandwidth of each station that is a link, or a token bucket that counts bits, by name.
     bandwidths: HashMap<String, f64>,
     /// The network's `packet_size`, if it is read from logs.
     traced_size: Option<Node>,
@@ -97,7 +103,9 @@ pub fn experiment(root: &Node, files: &Files) -> Result<Experiment> {
         classes.push(reader.source(name, node, &mut model)?);
     }
     if let Some(network) = &network {
-        let demands = reader.demands(network, source_tables)?;
+        let mut demands = reader.demands(network, source_tables)?;
+        reader.shapers(&mut demands, network, station_tables, &mut model)?;
+        within_limit(model.stations.len(), limits::STATIONS, "stations", root)?;
         let position = |key| root.as_table().and_then(|table| table.get_index_of(key));
         let at = if position("network") < position("source") { 0 } else { classes.len() };
         classes.splice(at..at, demands);
@@ -116,10 +124,14 @@ pub fn experiment(root: &Node, files: &Files) -> Result<Experiment> {
         logs.push(log);
     }
     let changes = reader.changes(&mut model, &nodes, station_tables)?;
+    reader.skills(&mut model)?;
+    step::add_stand_ins(&mut model);
     reader.share_out_columns(&mut model, &logs)?;
     reader.settle_periods(changes, &mut model, &nodes, &logs)?;
-    soundness::establish(&mut model, &nodes, &reader.stations)?;
-    advice::give(&model, &nodes, &reader.stations, &links, &mut reader.warnings);
+    let has_horizon = top.get("run").is_some_and(|run| run.get("horizon").is_some());
+    combinations::check(&model, &nodes, &reader.stations)?;
+    soundness::establish(&mut model, &nodes, &reader.stations, has_horizon)?;
+    advice::give(&model, &nodes, &links, &mut reader.warnings);
     let Record { readings, warnings } = reader.record.take();
     reader.warnings.extend(warnings.into_iter().chain(log::absurd_load(&model, &logs, &links)));
     reader.warnings.extend(log::coarse_times(&model, &logs, top.units.time.name));
@@ -127,8 +139,14 @@ pub fn experiment(root: &Node, files: &Files) -> Result<Experiment> {
     let time_unit = top.units.time.name.into();
     let mut experiment =
         Experiment { time_unit, model, links, logs: readings, ..Experiment::default() };
-    experiment.written_units =
-        written::units(&experiment.model, root, &nodes, network.as_ref(), top.units.time);
+    experiment.written_units = written::units(
+        &experiment.model,
+        root,
+        &nodes,
+        &reader.stations,
+        network.as_ref(),
+        top.units.time,
+    );
     reader.settings(&top, &mut experiment)?;
     experiment.warnings = reader.warnings;
     Ok(experiment)

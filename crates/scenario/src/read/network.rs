@@ -3,12 +3,12 @@
 use super::log::is_per_arrival;
 use super::packets::Packets;
 use super::paths::{Topology, next_hops};
-use super::queue::{bare, read_queue};
-use super::{Class, Reader, nodes, rows, source, within_limit};
+use super::queue::bare;
+use super::{Class, Reader, nodes, rows, within_limit};
 use crate::document::{Node, Table};
 use crate::error::{Result, shorten};
 use crate::fields::Fields;
-use crate::format::{DEMAND, HUGE, LINK, NETWORK, TINY};
+use crate::format::{DEMAND, HUGE, LINK, NETWORK, TINY, each};
 use crate::units::{Kind, tidy};
 use indexmap::IndexMap;
 use kendall_model::{Arrivals, Origin, Source, Station, Step, Warning, limits};
@@ -20,7 +20,7 @@ use std::collections::{HashMap, HashSet};
 const HOPS: usize = 10_000_000;
 
 pub struct Network<'a> {
-    fields: Fields<'a>,
+    pub fields: Fields<'a>,
     pub packets: Packets,
     topology: Topology,
     nodes: HashMap<String, NodeIndex>,
@@ -126,7 +126,7 @@ impl Reader<'_> {
             }
         };
         let mut usual = bare("");
-        read_queue(&fields, &mut usual)?;
+        self.queue(&fields, &mut usual)?;
         let usual_bandwidth = fields.optional("bandwidth")?;
 
         let links = self.rows(&fields, "links", &rows::LINKS)?;
@@ -140,17 +140,19 @@ impl Reader<'_> {
             let bandwidth = bandwidth.ok_or_else(|| link.lacks(&["bandwidth"]))?;
             let service = match services.entry(bandwidth.to_bits()) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(network.packets.service(&link, bandwidth)?),
+                Entry::Vacant(new) => {
+                    new.insert(network.packets.service(&link, "bandwidth", bandwidth)?)
+                }
             };
             let mut station = Station { service: service.clone(), ..usual.clone() };
-            read_queue(&link, &mut station)?;
+            self.queue(&link, &mut station)?;
             network.connect(&link, &station, bandwidth)?;
         }
         self.warnings.extend(nodes::lookalikes(&network.names()));
         let own = |key: &&str| {
             fields.get(key).is_some() && links.iter().all(|link| link.get(key).is_some())
         };
-        for key in ["bandwidth", "delay", "waiting_room", "discipline"].into_iter().filter(own) {
+        for key in each(&LINK[1..]).map(|key| key.name).filter(own) {
             self.no_effect(&format!("`network.{key}`"), "Every link has its own.");
         }
         Ok(network)
@@ -243,7 +245,8 @@ impl Reader<'_> {
         } else {
             self.arrivals(fields.need("arrivals")?, &[&[node], traced].concat())?
         };
-        let source = Source { priority: source::priority(&fields)?, ..Source::new("", origin, 0) };
+        let mut source = Source::new("", origin, 0);
+        self.behaviour(&fields, &mut source)?;
         let routed = fields.one_of(&["path", "from"])? == "path";
         let stops = if routed {
             fields.excludes("path", ["to"])?;

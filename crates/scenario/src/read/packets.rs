@@ -24,15 +24,18 @@ impl Packets {
         Self::Drawn { constant: size.constant(), mean: size.mean(), size: Arc::new(size), kept }
     }
 
-    /// The service of `link`, which has this bandwidth; `None` if each source has its own.
-    pub fn service(&self, link: &Fields, bandwidth: f64) -> Result<Option<Distribution>> {
+    /// The service of `link`, which has this bandwidth under `key`; `None` if each source has its own.
+    pub fn service(
+        &self,
+        link: &Fields,
+        key: &str,
+        bandwidth: f64,
+    ) -> Result<Option<Distribution>> {
         let Self::Drawn { size, constant, mean, kept } = self else { return Ok(None) };
         if !(TINY..=HUGE).contains(&(mean / bandwidth)) {
             let cause =
                 format!("a packet's mean time on this link must be from {TINY:e} to {HUGE:e}");
-            return Err(link
-                .error("bandwidth", cause)
-                .help("look at `packet_size` and `bandwidth`"));
+            return Err(link.error(key, cause).help(format!("look at `packet_size` and `{key}`")));
         }
         Ok(match constant {
             Some(size) => Some(Distribution::Deterministic(tidy(size / bandwidth))),

@@ -20,10 +20,13 @@ pub struct Layout {
 pub const LINKS: Layout = Layout {
     content: Content::Links,
     nodes: ["a", "b"],
-    others: &["bandwidth", "delay", "cost", "waiting_room", "discipline"],
+    others: &["bandwidth", "delay", "cost", "waiting_room", "discipline", "buffer", "quantum"],
 };
-pub const DEMANDS: Layout =
-    Layout { content: Content::Demands, nodes: ["from", "to"], others: &["rate", "priority"] };
+pub const DEMANDS: Layout = Layout {
+    content: Content::Demands,
+    nodes: ["from", "to"],
+    others: &["rate", "priority", "weight", "shaper_rate", "shaper_burst"],
+};
 
 /// What networkx calls the attributes of a link that it has a use for.
 const NETWORKX_NAMES: [(&str, &str); 2] = [("cost", "weight"), ("bandwidth", "capacity")];
@@ -117,6 +120,11 @@ fn tables(file: &File, layout: &Layout, required: bool, node: &Node) -> Result<V
         let place = place(row, None);
         if let (Some(a), Some(b)) = (table.shift_remove("a"), table.shift_remove("b")) {
             table.insert("ends".into(), Node::new(Value::List(Arc::new(vec![a, b])), &place));
+        }
+        let of_shaper = |key| Some((key, table.shift_remove(&format!("shaper_{key}"))?));
+        let shaper = Vec::from_iter(["rate", "burst"].into_iter().filter_map(of_shaper));
+        if !shaper.is_empty() {
+            table.insert("shaper".into(), Node::from_entries(shaper, &place));
         }
         Node::new(Value::Table(Arc::new(table)), &place)
     };

@@ -1,18 +1,21 @@
 //! What must hold of a model as a whole: everyone is served, can leave, and lets time pass.
 
+use super::combinations::is_restless;
 use super::probabilities::SLACK;
+use super::time_passes::{self, is_instant};
 use crate::document::Node;
 use crate::error::{Result, listed};
 use indexmap::{IndexMap, IndexSet};
-use kendall_model::{Model, Origin, Servers, Step};
+use kendall_model::{Model, Origin, Step};
 use std::collections::{HashMap, HashSet};
 
 /// Checks the model, and gives the passes of a closed network their end. `sources` and `stations`
-/// hold where each is written.
+/// hold where each is written. With a horizon, customers need not be able to leave.
 pub fn establish(
     model: &mut Model,
     sources: &[Node],
     stations: &IndexMap<String, Node>,
+    has_horizon: bool,
 ) -> Result<()> {
     if model.active_sources().next().is_none() {
         return Err(sources[0]
@@ -22,26 +25,14 @@ pub fn establish(
     (0..model.sources.len()).for_each(|source| end_passes(model, source));
     let mut cleared = HashSet::new();
     for (source, node) in sources.iter().enumerate() {
-        let checker = SourceCheck { model, source, node, stations };
+        let checker = SourceCheck { model, source, node, stations, has_horizon };
         // Open sources with no settings of their own fare alike, so each station is checked once.
         let alike =
             model.sources[source].at.is_empty() && model.sources[source].arrivals().is_some();
         let mut own = HashSet::new();
         checker.check(if alike { &mut cleared } else { &mut own })?;
     }
-    let mut crowds = None;
-    for (source, node) in sources.iter().enumerate() {
-        if is_restless(model, source) {
-            let crowds = crowds.get_or_insert_with(|| self::crowds(model));
-            SourceCheck { model, source, node, stations }.check_time_passes(crowds)?;
-        }
-    }
-    Ok(())
-}
-
-/// Whether the source is closed, and starts each pass the moment that the last ends.
-pub fn is_restless(model: &Model, source: usize) -> bool {
-    matches!(&model.sources[source].origin, Origin::Closed { think, .. } if think.constant() == Some(0.0))
+    time_passes::check(model, sources)
 }
 
 fn leaves(next: &[(usize, f64)]) -> bool {
@@ -81,28 +72,13 @@ pub fn beyond_route(model: &Model, source: usize, known: &HashSet<usize>) -> Ind
     found
 }
 
-/// The most customers that can want each station at once.
-fn crowds(model: &Model) -> Vec<u64> {
-    let mut crowds = vec![0u64; model.stations.len()];
-    for (index, source) in model.active_sources() {
-        let size = if let Origin::Closed { population, .. } = source.origin {
-            population.into()
-        } else {
-            u64::MAX
-        };
-        for station in model.reachable(index) {
-            crowds[station] = crowds[station].saturating_add(size);
-        }
-    }
-    crowds
-}
-
 /// One source of a model, with the places at which its faults are reported.
 struct SourceCheck<'a> {
     model: &'a Model,
     source: usize,
     node: &'a Node,
     stations: &'a IndexMap<String, Node>,
+    has_horizon: bool,
 }
 
 impl SourceCheck<'_> {
@@ -158,7 +134,10 @@ impl SourceCheck<'_> {
     fn check_blocking(&self, from: &[usize], mut to: impl Iterator<Item = usize>) -> Result<()> {
         let stations = &self.model.stations;
         let shared = from.iter().map(|&from| &stations[from]).find(|station| {
-            station.serves.is_some() || station.discipline.shares_servers() || station.delay > 0.0
+            station.serves.is_some()
+                || station.discipline.shares_servers()
+                || station.delay > 0.0
+                || station.bucket.is_some()
         });
         let Some((from, to)) =
             shared.and_then(|from| Some((from, to.find(|&to| stations[to].blocks())?)))
@@ -171,17 +150,21 @@ impl SourceCheck<'_> {
                 "`{}` cannot block customers who come from `{}`",
                 stations[to].name, from.name
             ))
-            .help("after `ps`, `serves` or a `delay`, a customer has no server of its own to hold"))
+            .help("after `ps`, `serves`, `tokens` or a `delay`, a customer has no server of its own to hold"))
     }
 
-    /// Stations outside `onward` that it leads to are known to have a way out.
+    /// Stations outside `onward` that it leads to are known to have a way out. With a horizon,
+    /// it is enough that customers come to a station at which time passes.
     fn check_way_out(&self, onward: &IndexSet<usize>) -> Result<()> {
         let next = |station| self.model.next(self.source, station);
         let mut senders: HashMap<usize, Vec<usize>> = HashMap::new();
         let mut free = Vec::new();
         for &station in onward {
             next(station).iter().for_each(|&(to, _)| senders.entry(to).or_default().push(station));
-            if leaves(next(station)) || next(station).iter().any(|(to, _)| !onward.contains(to)) {
+            if leaves(next(station))
+                || next(station).iter().any(|(to, _)| !onward.contains(to))
+                || self.has_horizon && !is_instant(self.model, self.source, None, station)
+            {
                 free.push(station);
             }
         }
@@ -198,7 +181,12 @@ impl SourceCheck<'_> {
         let own =
             self.node.find(&["at".into(), self.model.stations[last].name.clone(), "next".into()]);
         let remedy = match self.model.sources[self.source].origin {
-            Origin::Open { .. } => "let some `next` there sum to less than 1: the remainder leaves",
+            _ if self.has_horizon => {
+                "no time passes there, so the horizon would never come: give one of them a service time"
+            }
+            Origin::Open { .. } => {
+                "let some `next` there sum to less than 1: the remainder leaves; or set a `horizon` under [run]"
+            }
             Origin::Closed { .. } => {
                 "a pass ends where `next` sums to less than 1, and the route then starts again: \
                  leave the way back to its start out of `next`"
@@ -207,61 +195,5 @@ impl SourceCheck<'_> {
         Err((own.or(self.stations[last].get("next")).unwrap_or(self.node))
             .error(format!("customers of `{}` can never leave {names}", self.name()))
             .help(remedy))
-    }
-
-    /// Refuses a pass that can end the instant that it began, since the next would do the same.
-    fn check_time_passes(&self, crowds: &[u64]) -> Result<()> {
-        let Self { model, source, .. } = *self;
-        let is_instant = |&station: &usize| {
-            model.stations[station].delay == 0.0
-                && model
-                    .service(source, station)
-                    .is_some_and(|service| service.constant() == Some(0.0))
-        };
-        let refuse = |cause: String, remedy: &str| {
-            let cause = format!(
-                "customers of `{}` would go round for ever in no time: {cause}",
-                self.name()
-            );
-            Err(self
-                .node
-                .error(cause)
-                .help(format!("give the source a `think` time above 0, or {remedy}")))
-        };
-        if model.reachable(source).iter().all(is_instant) {
-            return refuse("every time on their way is 0".into(), "a station a service time");
-        }
-        // The stations that a customer can meet before any time has passed.
-        let route = &model.sources[source].route;
-        let slow = route.iter().position(|step| !step.stations().iter().any(is_instant));
-        let mut met: IndexSet<usize> =
-            (route.iter().take(slow.map_or(route.len(), |slow| slow + 1)))
-                .flat_map(|step| step.stations().iter().copied())
-                .collect();
-        let impatient =
-            model.sources[source].patience.as_ref().is_some_and(|p| p.constant() == Some(0.0));
-        let mut done = 0;
-        while let Some(&index) = met.get_index(done) {
-            done += 1;
-            if slow.is_none() && is_instant(&index) {
-                met.extend(model.next(source, index).iter().map(|&(to, _)| to));
-            }
-            let station = &model.stations[index];
-            let Servers::Finite(servers) = station.servers else { continue };
-            let by_period = model.periods.as_ref().and_then(|periods| periods.servers.get(&index));
-            let servers = by_period.into_iter().flatten().copied().fold(servers, u32::min);
-            let overflows = |room: u64| crowds[index] > u64::from(servers) + room;
-            if !station.blocks() && station.waiting_room.is_some_and(overflows) {
-                let cause =
-                    format!("refused by a full `{}`, they come straight back", station.name);
-                return refuse(cause, "the station when_full = \"block\"");
-            }
-            if impatient && overflows(0) {
-                let cause =
-                    format!("giving up at a busy `{}`, they come straight back", station.name);
-                return refuse(cause, "a `patience` above 0");
-            }
-        }
-        Ok(())
     }
 }

@@ -6,14 +6,9 @@ use super::{Class, Reader};
 use crate::document::Node;
 use crate::error::Result;
 use crate::fields::Fields;
-use crate::format::{CHOICE, SOURCE, VISIT};
+use crate::format::{SOURCE, VISIT};
 use crate::units::Kind;
-use kendall_model::{Distribution, Model, Origin, Pick, Source, Step, Visit};
-use std::collections::HashSet;
-
-pub fn priority(fields: &Fields) -> Result<u32> {
-    Ok(fields.optional("priority")?.map_or(1, |priority| priority as u32))
-}
+use kendall_model::{Distribution, Model, Origin, Source, Visit};
 
 impl Reader<'_> {
     /// `model` has the stations.
@@ -41,7 +36,8 @@ impl Reader<'_> {
                 self.time(&fields, "think", None)?.unwrap_or(Distribution::Deterministic(0.0));
             (Origin::Closed { population: fields.number("population")? as u32, think }, None)
         };
-        source.priority = priority(&fields)?;
+        self.behaviour(&fields, &mut source)?;
+        source.own_steps = self.own_steps(&fields, log.as_ref())?;
         source.patience = self.time(&fields, "patience", log.as_ref())?;
         for (station, own) in
             visits.iter().filter(|(_, own)| own.get("service").and_then(changing_key).is_none())
@@ -108,40 +104,12 @@ impl Reader<'_> {
         Ok(visits)
     }
 
-    fn time(&self, fields: &Fields, name: &str, log: Option<&Log>) -> Result<Option<Distribution>> {
+    pub fn time(
+        &self,
+        fields: &Fields,
+        name: &str,
+        log: Option<&Log>,
+    ) -> Result<Option<Distribution>> {
         fields.get(name).map(|node| self.distribution(name, node, Kind::Time, log)).transpose()
-    }
-
-    fn named_station(&self, node: &Node) -> Result<usize> {
-        self.station_index(&node.name()?, |cause| node.error(cause))
-    }
-
-    fn step(&mut self, node: &Node) -> Result<Step> {
-        if node.as_table().is_none() {
-            return self.named_station(node).map(Step::Station);
-        }
-        let fields = Fields::new(node, CHOICE, "a choice", self.units)?;
-        let (mut among, mut seen) = (Vec::new(), HashSet::new());
-        for entry in fields.list("among")? {
-            let station = self.named_station(entry)?;
-            if !seen.insert(station) {
-                return Err(entry.error("this station is in `among` twice"));
-            }
-            among.push(station);
-        }
-        let sample = fields.optional("sample")?.map(|sample| sample as usize);
-        if sample > Some(among.len()) {
-            let cause = format!("`sample` is more than the {} stations in `among`", among.len());
-            return Err(fields.error("sample", cause));
-        }
-        let pick = match fields.word("pick")?.ok_or_else(|| fields.lacks(&["pick"]))? {
-            "random" => Pick::Random,
-            "round_robin" => Pick::RoundRobin,
-            _ => Pick::Shortest { sample: sample.unwrap_or(among.len()) },
-        };
-        if sample.is_some() && !matches!(pick, Pick::Shortest { .. }) {
-            self.no_effect("`sample`", "Only `pick = \"shortest\"` looks at the queues.");
-        }
-        Ok(if let [only] = among[..] { Step::Station(only) } else { Step::Choice { pick, among } })
     }
 }

@@ -4,8 +4,9 @@ use super::log::is_per_arrival;
 use super::network::Network;
 use super::periods::{changing_key, is_by_period};
 use super::probabilities::SLACK;
-use super::queue::{bare, read_queue};
-use super::{Reader, check_name, within_limit};
+use super::queue::bare;
+use super::tokens::names_a_shaper;
+use super::{Reader, check_name, teams, within_limit};
 use crate::document::{Node, Table};
 use crate::error::Result;
 use crate::fields::{Fields, plain};
@@ -24,7 +25,7 @@ impl Reader<'_> {
         let lines = network.map(|network| &network.lines);
         let mut stations = Vec::new();
         for (name, node) in tables {
-            if !lines.is_some_and(|lines| lines.contains_key(name)) {
+            if !lines.is_some_and(|lines| lines.contains_key(name) || names_a_shaper(name, node)) {
                 check_name("station", name, node, tables)?;
                 self.stations.insert(name.clone(), node.clone());
                 stations.push(bare(name));
@@ -36,7 +37,7 @@ impl Reader<'_> {
             links.push(Link { station: stations.len(), from, to });
             self.stations.insert(name.clone(), tables.get(name).unwrap_or(&line.node).clone());
             self.bandwidths.insert(name.clone(), line.bandwidth);
-            stations.push(line.station.clone());
+            stations.push(Station { bandwidth: Some(line.bandwidth), ..line.station.clone() });
         }
         within_limit(stations.len(), limits::STATIONS, "stations", root)?;
         if stations.is_empty() {
@@ -45,26 +46,80 @@ impl Reader<'_> {
             ));
         }
         for station in &mut stations {
-            if let Some(node) = tables.get(&station.name) {
+            let table = tables.get(&station.name);
+            if let Some(node) = table {
                 let fields = Fields::new(node, STATION, "a station", self.units)?;
-                if let Some(bandwidth) = fields.optional("bandwidth")? {
-                    let network = network.filter(|all| all.lines.contains_key(&station.name));
-                    let network = network.ok_or_else(|| {
-                        (fields.error("bandwidth", "only a link of a [network] has a `bandwidth`"))
-                            .help("give this station a `service`: the time to send one packet")
-                    })?;
-                    fields.excludes("bandwidth", ["service"])?;
-                    station.service = network.packets.service(&fields, bandwidth)?;
-                    self.bandwidths.insert(station.name.clone(), bandwidth);
-                }
-                self.station(&fields, station)?;
+                self.station(&fields, network, station)?;
+            }
+            let line = lines.and_then(|lines| lines.get(&station.name));
+            if let (Some(line), Some(network), Some(bandwidth)) = (line, network, station.bandwidth)
+            {
+                let layers =
+                    Vec::from_iter(table.into_iter().chain([&line.node, network.fields.node]));
+                self.sizes(&layers, bandwidth, station)?;
+            }
+            if station.servers == Servers::Infinite {
+                self.unlimited_servers(station)?;
             }
         }
         Ok((stations, links))
     }
 
-    fn station(&mut self, fields: &Fields, station: &mut Station) -> Result<()> {
-        read_queue(fields, station)?;
+    /// The keys that only a link can have.
+    fn link(
+        &mut self,
+        fields: &Fields,
+        network: Option<&Network>,
+        station: &mut Station,
+    ) -> Result<()> {
+        let Some(network) = network.filter(|all| all.lines.contains_key(&station.name)) else {
+            let is_size = fields.written_kind("quantum") == Some(Kind::Size);
+            let (key, what, remedy) = if fields.get("bandwidth").is_some() {
+                (
+                    "bandwidth",
+                    "a `bandwidth`",
+                    "give this station a `service`: the time to send one packet",
+                )
+            } else if fields.get("buffer").is_some() {
+                (
+                    "buffer",
+                    "a `buffer`",
+                    "give this station a `waiting_room`: the number who may wait",
+                )
+            } else if is_size {
+                ("quantum", "a size as its `quantum`", "give a service time")
+            } else {
+                return Ok(());
+            };
+            return Err(fields
+                .error(key, format!("only a link of a [network] has {what}"))
+                .help(remedy));
+        };
+        if fields.get("tokens").is_some() {
+            return Err(fields
+                .error("tokens", "a link cannot be a token bucket")
+                .help("give a demand a `shaper`, or put a station with `tokens` before the link on a route"));
+        }
+        if let Some(bandwidth) = fields.optional("bandwidth")? {
+            fields.excludes("bandwidth", ["service"])?;
+            station.service = network.packets.service(fields, "bandwidth", bandwidth)?;
+            station.bandwidth = Some(bandwidth);
+            self.bandwidths.insert(station.name.clone(), bandwidth);
+        }
+        Ok(())
+    }
+
+    /// Reads a station's table over what `station` has already.
+    pub fn station(
+        &mut self,
+        fields: &Fields,
+        network: Option<&Network>,
+        station: &mut Station,
+    ) -> Result<()> {
+        self.link(fields, network, station)?;
+        self.queue(fields, station)?;
+        self.tokens(fields, network, station)?;
+        station.teams = self.teams(fields)?;
         if let Some(node) = fields.get("service") {
             let shared = || self.distribution("service", node, Kind::Time, None);
             let is_read_later = is_per_arrival(node) || changing_key(node).is_some();
@@ -86,15 +141,17 @@ impl Reader<'_> {
     }
 
     fn room(&mut self, fields: &Fields, station: &mut Station) -> Result<()> {
-        fields.at_most_one(&["waiting_room", "capacity"])?;
-        if fields.get("servers").is_some_and(is_by_period) {
+        fields.at_most_one(&["waiting_room", "capacity", "buffer"])?;
+        let tables = teams::tables(fields.node).chain([fields.node]);
+        if tables.filter_map(|table| table.get("servers")).any(is_by_period) {
             return fields.get("capacity").map_or(Ok(()), |capacity| {
                 Err(capacity
                     .error("`capacity` includes the servers, whose number changes by period")
                     .help("give the places besides them as `waiting_room`"))
             });
         }
-        let mut servers = fields.optional("servers")?.unwrap_or(1.0);
+        let of_teams: f64 = station.teams.iter().map(|team| f64::from(team.servers)).sum();
+        let mut servers = fields.optional("servers")?.unwrap_or(of_teams.max(1.0));
         if let Some(capacity) = fields.optional("capacity")? {
             if servers.is_infinite() && capacity.is_finite() {
                 within_limit(
@@ -114,13 +171,30 @@ impl Reader<'_> {
         station.servers = Servers::Finite(servers as u32);
         if servers.is_infinite() {
             station.servers = Servers::Infinite;
-            let cause = "With infinitely many servers, nobody waits.";
-            if station.waiting_room.take().is_some() {
-                self.no_effect(&format!("`waiting_room` at station `{}`", station.name), cause);
-            }
-            if std::mem::take(&mut station.discipline) != Discipline::Fifo {
-                self.no_effect(&format!("`discipline` at station `{}`", station.name), cause);
-            }
+        }
+        Ok(())
+    }
+
+    /// Takes away what has no meaning with infinitely many servers.
+    fn unlimited_servers(&mut self, station: &mut Station) -> Result<()> {
+        let room = (station.waiting_room.take().map(|_| "waiting_room"))
+            .or(station.buffer.take().map(|_| "buffer"));
+        let pauses = station.outages.is_some() || station.starts_every.is_some();
+        if let Some(key) = room.filter(|_| pauses) {
+            let node = &self.stations[&station.name];
+            return Err((node.get(key).unwrap_or(node))
+                .error(format!("a station with infinitely many servers cannot have a `{key}`"))
+                .help(
+                    "to limit those who wait for an outage or a slot, give a number of `servers`",
+                ));
+        }
+        let cause = match pauses {
+            true => "With infinitely many servers, all who wait start together.",
+            false => "With infinitely many servers, nobody waits.",
+        };
+        let has_order = std::mem::take(&mut station.discipline) != Discipline::Fifo;
+        for key in room.into_iter().chain(has_order.then_some("discipline")) {
+            self.no_effect(&format!("`{key}` at station `{}`", station.name), cause);
         }
         Ok(())
     }

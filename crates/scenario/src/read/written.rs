@@ -3,33 +3,51 @@
 use super::network::Network;
 use crate::document::Node;
 use crate::units::{Kind, TimeUnit, split_quantity};
+use indexmap::IndexMap;
 use kendall_model::{Model, WrittenAs, WrittenUnit, WrittenUnits};
 
-/// `sources` are the tables of the model's sources, in order.
+/// `sources` and `stations` hold where each of the model's is written.
 pub fn units(
     model: &Model,
     root: &Node,
     sources: &[Node],
+    stations: &IndexMap<String, Node>,
     network: Option<&Network>,
     time: TimeUnit,
 ) -> WrittenUnits {
     let mut of_classes = vec![None; model.stations.len()];
     for (source, table) in model.sources.iter().zip(sources) {
+        let steps = table.get("route").map_or(&[][..], Node::items);
+        for (step, node) in source.route.iter().zip(steps) {
+            for &index in step.stations() {
+                of_classes[index] = of_classes[index].or(node.get("service"));
+            }
+        }
         for &index in source.at.keys() {
             let own = || table.get("at")?.get(&model.stations[index].name)?.get("service");
             of_classes[index] = own().or(of_classes[index]);
         }
     }
-    let services = model.stations.iter().zip(of_classes).map(|(station, of_a_class)| {
-        let table = root.get("station").and_then(|tables| tables.get(&station.name));
-        let link = network.and_then(|network| network.lines.get(&station.name));
-        let service = table.and_then(|table| table.get("service")).or(of_a_class);
-        let bandwidth = link.filter(|_| service.is_none()).and_then(|link| {
-            let tables = [table, Some(&link.node), root.get("network")];
-            bandwidth(tables.into_iter().flatten().find_map(|table| table.get("bandwidth"))?, time)
-        });
-        bandwidth.unwrap_or_else(|| distribution(service, time))
-    });
+    let services = stations.iter().zip(of_classes).zip(&model.stations).map(
+        |(((_, node), of_a_class), station)| {
+            if let Some(rate) = node.get("tokens").and_then(|tokens| tokens.get("rate")) {
+                let in_bits = station.bandwidth.and_then(|_| bandwidth(rate, time));
+                return in_bits
+                    .unwrap_or_else(|| WrittenAs::Rate(unit(Some(rate), Kind::Rate, time)));
+            }
+            let table = root.get("station").and_then(|tables| tables.get(&station.name));
+            let link = network.and_then(|network| network.lines.get(&station.name));
+            let service = table.and_then(|table| table.get("service")).or(of_a_class);
+            let bandwidth = link.filter(|_| service.is_none()).and_then(|link| {
+                let tables = [table, Some(&link.node), root.get("network")];
+                bandwidth(
+                    tables.into_iter().flatten().find_map(|table| table.get("bandwidth"))?,
+                    time,
+                )
+            });
+            bandwidth.unwrap_or_else(|| distribution(service, time))
+        },
+    );
     let arrivals = sources.iter().map(|table| arrivals(table, time));
     WrittenUnits { arrivals: arrivals.collect(), services: services.collect() }
 }

@@ -5,7 +5,7 @@ use super::sorted::Sorted;
 use crate::fields::{Fields, plain};
 use crate::files::File;
 use crate::units::{Kind, tidy};
-use kendall_model::{Arrivals, Distribution, Link, Model, Servers, Warning};
+use kendall_model::{Arrivals, Distribution, Link, Model, Servers, Step, Warning};
 use kendall_sheet::Unit;
 use std::collections::BTreeMap;
 
@@ -179,14 +179,18 @@ pub fn absurd_load(model: &Model, logs: &[Option<Log>], links: &[Link]) -> Optio
         // The gap between two arrivals says little about a rate.
         let has_rate = logs[index].as_ref().is_some_and(|log| log.file.sheet.rows() > 2);
         let Some(rate) = source.rate().filter(|&rate| has_rate && rate > 0.0) else { continue };
-        for stations in source.route.iter().map(|step| step.stations()) {
-            for &at in stations {
+        for (place, step) in source.route.iter().enumerate() {
+            let ways = if matches!(step, Step::Choice { .. }) { step.stations().len() } else { 1 };
+            let own = source.own_steps.get(&place).and_then(|own| own.service.as_ref());
+            for &at in step.stations() {
                 let station = &model.stations[at];
                 let Servers::Finite(servers) = station.servers else { continue };
-                let capacity =
-                    f64::from(servers) * station.serves.as_ref().map_or(1.0, Distribution::mean);
-                let work = model.service(index, at).map_or(0.0, Distribution::mean);
-                *loads.entry(at).or_default() += rate / stations.len() as f64 * work / capacity;
+                let of_teams =
+                    station.teams.iter().map(|team| f64::from(team.servers) * team.speed);
+                let capacity = of_teams.reduce(|a, b| a + b).unwrap_or(f64::from(servers))
+                    * station.serves.as_ref().map_or(1.0, Distribution::mean);
+                let work = own.or(model.service(index, at)).map_or(0.0, Distribution::mean);
+                *loads.entry(at).or_default() += rate / ways as f64 * work / capacity;
             }
         }
     }

@@ -7,17 +7,17 @@ mod forecast;
 mod replay;
 mod timetable;
 
-pub use timetable::Timetable;
+pub use timetable::{Timetable, counted};
 
-use super::Reader;
+use super::combinations::is_restless;
 use super::log::Log;
-use super::soundness::is_restless;
+use super::{Reader, teams};
 use crate::document::{Node, Table};
 use crate::error::Result;
 use crate::fields::{Fields, plain};
-use crate::format::{HUGE, POISSON, STATION, TINY};
+use crate::format::{HUGE, POISSON, STATION, TEAM, TINY};
 use crate::units::{Kind, tidy};
-use kendall_model::{Arrivals, Distribution, Model, Origin, Periods, Servers, Step};
+use kendall_model::{Arrivals, Distribution, Model, Origin, Periods, Servers, Station, Step, Team};
 
 /// Whether a value is a list, or a table that names a file, rather than one number.
 pub fn is_by_period(node: &Node) -> bool {
@@ -45,7 +45,8 @@ impl Reader<'_> {
     ) -> Result<Periods> {
         let mut periods = Periods::default();
         if let Some(timetable) = &mut self.timetable {
-            timetable.scopes = 1 + model.sources.len() + model.stations.len();
+            timetable.scopes =
+                1 + model.sources.len() + model.stations.len() + model.teams().count();
         }
         for (index, (source, node)) in model.sources.iter_mut().zip(sources).enumerate() {
             if let (Origin::Open { arrivals, .. }, Some(node)) =
@@ -63,12 +64,19 @@ impl Reader<'_> {
                 }
             }
         }
+        let mut first_team = 0;
         for (index, station) in model.stations.iter_mut().enumerate() {
             let Some(node) = tables.get(&station.name) else { continue };
-            if let Some(servers) = self.servers(node)? {
+            if let Some(servers) =
+                self.servers(&Fields::new(node, STATION, "a station", self.units)?)?
+            {
                 station.servers = Servers::Finite(servers.iter().copied().fold(1, u32::max));
                 periods.servers.insert(index, servers);
             }
+            if let Some(totals) = self.shifts(node, station, first_team, &mut periods)? {
+                periods.servers.insert(index, totals);
+            }
+            first_team += station.teams.len();
             if let Some(services) = self.services(Some(node))? {
                 station.service = slowest(&services);
                 periods.services.insert((index, None), services);
@@ -108,11 +116,40 @@ impl Reader<'_> {
         Ok((changes.then_some(values), tidy(arrivals / duration)))
     }
 
-    fn servers(&mut self, station: &Node) -> Result<Option<Vec<u32>>> {
-        let Some(node) = station.get("servers").filter(|node| is_by_period(node)) else {
+    /// Reads the servers of those teams of `station` that have shifts, and returns its total in
+    /// each period if any has. `first` is the number of its first team.
+    fn shifts(
+        &mut self,
+        table: &Node,
+        station: &mut Station,
+        first: usize,
+        periods: &mut Periods,
+    ) -> Result<Option<Vec<u32>>> {
+        let mut count = None;
+        for ((team, node), index) in station.teams.iter_mut().zip(teams::tables(table)).zip(first..)
+        {
+            if let Some(servers) = self.servers(&Fields::new(node, TEAM, "a team", self.units)?)? {
+                team.servers = servers.iter().copied().fold(1, u32::max);
+                count = Some(servers.len());
+                periods.team_servers.insert(index, servers);
+            }
+        }
+        let Some(count) = count else { return Ok(None) };
+        station.servers = Servers::Finite(teams::total_servers(&station.teams, table)?);
+        let total = |period: usize| {
+            let on_duty = |(team, index): (&Team, usize)| {
+                periods.team_servers.get(&index).map_or(team.servers, |servers| servers[period])
+            };
+            station.teams.iter().zip(first..).map(on_duty).sum()
+        };
+        Ok(Some((0..count).map(total).collect()))
+    }
+
+    /// The servers of a station or a team in each period, if they change.
+    fn servers(&mut self, fields: &Fields) -> Result<Option<Vec<u32>>> {
+        let Some(node) = fields.get("servers").filter(|node| is_by_period(node)) else {
             return Ok(None);
         };
-        let fields = Fields::new(station, STATION, "a station", self.units)?;
         let counts = fields.entries("servers", &self.by_period("servers", node, Kind::Plain)?)?;
         if self.timetable("servers", node)?.repeat && counts.iter().all(|&count| count == 0.0) {
             return Err(node
@@ -137,7 +174,11 @@ impl Reader<'_> {
             service.as_table_mut().and_then(|table| table.insert(key.into(), value));
             self.distribution("service", &service, Kind::Time, None)
         };
-        values.into_iter().map(with_value).collect::<Result<_>>().map(Some)
+        // What is worth saying about one period's service need not be said of them all.
+        let most_warnings = self.record.borrow().warnings.len() + 1;
+        let services = values.into_iter().map(with_value).collect::<Result<_>>();
+        self.record.get_mut().warnings.truncate(most_warnings);
+        services.map(Some)
     }
 
     /// One value for each period, from a list or a file.

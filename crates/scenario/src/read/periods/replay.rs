@@ -106,7 +106,9 @@ fn keep(source: &mut Source, times: &[f64], kept: &Range<usize>) {
     *arrivals = Arrivals::Trace { times: times[kept.clone()].into() };
     if kept.len() < times.len() {
         let services = source.at.values_mut().map(|visit| &mut visit.service);
-        for distribution in services.chain([batch, &mut source.patience]).flatten() {
+        let of_steps = source.own_steps.values_mut().map(|step| &mut step.service);
+        for distribution in services.chain(of_steps).chain([batch, &mut source.patience]).flatten()
+        {
             keep_rows(distribution, kept);
         }
     }
