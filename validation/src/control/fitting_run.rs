@@ -237,6 +237,7 @@ impl Batches {
             let candidates = match targets[indices[0]].row.key.scope {
                 _ if layout.stations == 1 => self.own_controls(0),
                 Scope::Station(station) => self.own_controls(station),
+                Scope::Team(_) => unreachable!("a model with teams has no controls"),
                 Scope::System => along(&Vec::from_iter(0..layout.stations), &of_stations),
                 Scope::Source(source) => {
                     along(&Vec::from_iter(model.reachable(source)), &of_stations)

@@ -38,6 +38,7 @@ impl<'a> UnseenWaiting<'a> {
             Scope::System => (0..self.seen.len()).collect(),
             Scope::Source(source) => self.skew.delayed_at.get(source).cloned().unwrap_or_default(),
             Scope::Station(station) => vec![station],
+            Scope::Team(_) => Vec::new(),
         };
         let seen: f64 = stations.iter().filter_map(|&station| self.seen.get(station)).sum();
         let mut jams: Vec<(f64, f64)> = stations

@@ -41,7 +41,8 @@ impl ScopeMeans {
     /// What a result of this metric is a part of; 0 if it is never small.
     pub fn whole(&self, metric: Metric) -> f64 {
         match metric {
-            Metric::Wait | Metric::WaitQuantile => self.sojourn,
+            Metric::Wait | Metric::WaitQuantile | Metric::LoadWeightedWait => self.sojourn,
+            Metric::Retries => 1.0,
             Metric::Queue => self.number,
             _ => f64::from(metric.dimension() == Dimension::Probability),
         }

@@ -25,7 +25,7 @@ impl Dice {
         options.choose(&mut self.0).unwrap().clone()
     }
 
-    fn time(&mut self, scale: u32) -> Distribution {
+    pub fn time(&mut self, scale: u32) -> Distribution {
         let mean = (1 + self.below(9)) as f64 / 10.0 * f64::from(scale);
         self.pick(&[
             Deterministic(mean),
@@ -88,7 +88,7 @@ impl Dice {
         model
     }
 
-    /// Anything that the engine can do.
+    /// Anything that the engine can do without conditions.
     pub fn any(&mut self) -> Model {
         use Discipline::*;
         let mut model = self.feed_forward(false);
