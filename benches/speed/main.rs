@@ -26,7 +26,7 @@ fn run(experiment: &Experiment, kind: EngineKind) -> RunSummary {
 }
 
 fn visits_per_second(criterion: &mut Criterion, group: &str, kind: EngineKind, names: &[&str]) {
-    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
+    let one_thread = rayon_core::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
     let mut group = criterion.benchmark_group(group);
     group.sampling_mode(SamplingMode::Flat).sample_size(10);
     for &name in names {

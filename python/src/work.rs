@@ -40,7 +40,8 @@ impl Watch<'_> {
     ) -> PyResult<T> {
         let Self(threads, report) = self;
         // Rayon's global pool would have no threads in a process that `multiprocessing` forks.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(*threads).stack_size(STACK_BYTES);
+        let pool =
+            rayon_core::ThreadPoolBuilder::new().num_threads(*threads).stack_size(STACK_BYTES);
         let pool = pool.build().map_err(|error| {
             Error::new_err(format!("cannot start the threads: {error}. Try fewer with `threads`"))
         })?;

@@ -7,8 +7,9 @@
 use kendall_model::{Experiment, Length};
 use kendall_results::{GateOutcome, ResultName, Row, Verdict};
 use kendall_scenario::{Scenario, parse_result_name};
-use kendall_validation::{Control, FALSE_ALARM_RATE, Goal, Options, Outcome, simulate};
-use rayon::prelude::*;
+use kendall_validation::{
+    Control, FALSE_ALARM_RATE, Goal, Options, Outcome, in_parallel, simulate,
+};
 use std::error::Error;
 
 const BASE: &str = r#"
@@ -201,7 +202,7 @@ fn over_seeds(experiment: &Experiment, length: Length, goal: Goal, seeds: u64) -
         }
         simulate(&experiment, Options { goal, ..Options::default() }, &Control::default())
     };
-    (1..=seeds).into_par_iter().map(run).collect()
+    in_parallel(1..=seeds, run)
 }
 
 /// The exact value or, where there is none, the mean of all these runs. Its error is then that of

@@ -4,8 +4,7 @@ use kendall_model::Experiment;
 use kendall_report::CurveRequest;
 use kendall_results::{Illustration, Report, TheoryCurve};
 use kendall_scenario::{PointSpec, Scenario};
-use kendall_validation::{Control, Options, SweptKey, illustrate, theory_curve};
-use rayon::prelude::*;
+use kendall_validation::{Control, Options, SweptKey, illustrate, in_parallel, theory_curve};
 use std::time::{Duration, Instant};
 
 /// The most that solving a report's theory curves may take. The work is limited so that this is
@@ -38,7 +37,7 @@ pub(crate) fn illustrations(
             solve_curve(scenario, specs.get(curve.point)?, curve, deadline, control)?,
         ))
     };
-    for (point, curve) in request.curves.par_iter().filter_map(solve).collect::<Vec<_>>() {
+    for (point, curve) in in_parallel(&request.curves, solve).into_iter().flatten() {
         match illustrations.iter_mut().find(|illustration| illustration.point == point) {
             Some(illustration) => illustration.theory_curve = Some(curve),
             None => {

@@ -11,8 +11,8 @@ mod reference;
 use kendall_model::Metric::{self, *};
 use kendall_model::{Experiment, Scope, TheoryKind};
 use kendall_theory::Prediction;
+use kendall_validation::in_parallel;
 use random::Random;
-use rayon::prelude::*;
 use reference::Reference;
 use std::error::Error;
 
@@ -90,8 +90,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let count: u64 = arguments.next().map_or(Ok(120), |text| text.parse())?;
     let first: u64 = arguments.next().map_or(Ok(1001), |text| text.parse())?;
     let of_kind = |kind: usize| {
-        let trials = (first..first + count).into_par_iter().map(|seed| Trial::new(kind, seed));
-        (models::KINDS[kind].0, trials.collect::<Vec<_>>())
+        (models::KINDS[kind].0, in_parallel(first..first + count, |seed| Trial::new(kind, seed)))
     };
     let all: Vec<_> = (0..models::KINDS.len()).map(of_kind).collect();
     print_tables(&all);

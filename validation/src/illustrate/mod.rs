@@ -10,11 +10,11 @@ mod tails;
 
 pub use curve::{SweptKey, theory_curve};
 
+use crate::parallel::in_parallel;
 use crate::run::Options;
 use kendall_engine::Control;
 use kendall_model::{Arrivals, Experiment, Metric, Model, ResultKey, Scope, Servers, Source};
 use kendall_results::{Illustration, Point, ResultName, Row, Slots};
-use rayon::prelude::*;
 
 /// A point to be illustrated.
 #[derive(Clone, Copy)]
@@ -79,7 +79,7 @@ pub fn illustrate(
             theory_curve: None,
         }
     };
-    (0..points.len()).into_par_iter().map(one).collect()
+    in_parallel(0..points.len(), one)
 }
 
 /// The one station at which customers can wait, if all the others are pure delays.

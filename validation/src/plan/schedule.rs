@@ -214,7 +214,7 @@ fn default_replications(experiment: &Experiment, plan: &Plan, pilot: &Pilot, in_
     let by_population = MOST_CUSTOMERS_HELD as f64 / memory_of_thinkers(&experiment.model) as f64;
     let by_fill = experiment.run.max_visits as f64 / 16.0 / (pilot.hops * pilot.fill as f64);
     // Threads share caches and cores, so each is counted at half the pilot's speed.
-    let threads = (rayon::current_num_threads() as f64 / 2.0).max(1.0);
+    let threads = (rayon_core::current_num_threads() as f64 / 2.0).max(1.0);
     let by_time = threads * in_time / (2.0 * full_warmup(pilot) as f64);
     // With fewer than ten, Student's t makes the intervals much wider. Even so, a few replications
     // that have warmed up are better than many that have not.

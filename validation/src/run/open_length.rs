@@ -6,10 +6,10 @@ use super::prepared::Run;
 use super::stopping::{Shortfall, mark_stopped};
 use crate::failure::Failure;
 use crate::judge::{Finished, Outcome};
+use crate::parallel::in_parallel;
 use kendall_engine::{Protocol, Replication, Tallies};
 use kendall_model::limits;
 use kendall_results::Stop;
-use rayon::prelude::*;
 use std::time::Instant;
 
 pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
@@ -102,9 +102,7 @@ impl<'r> Replications<'r> {
                     replication.limit(u64::MAX, most_present.into());
                     run.extend(replication, length, run.deadline).map(|_| ())
                 };
-                let outcomes: Vec<_> =
-                    replications.par_iter_mut().enumerate().with_max_len(1).map(extend).collect();
-                outcomes.into_iter().collect()
+                in_parallel(replications.iter_mut().enumerate(), extend).into_iter().collect()
             }
             Self::Repeated(finished) => {
                 let again = run.replicate_all(length)?;

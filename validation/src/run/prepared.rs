@@ -5,11 +5,11 @@ use crate::control;
 use crate::deadline::Deadline;
 use crate::failure::Failure;
 use crate::judge::{Assessor, Finished};
+use crate::parallel::in_parallel;
 use crate::plan::{Outline, RareWork, Schedule, Skew};
 use kendall_engine::{Control, Halt, Plan, Protocol, Replication};
 use kendall_model::{Experiment, Length, Model};
 use kendall_results::{EngineKind, RunSummary, Stop};
-use rayon::prelude::*;
 
 const DEFAULT_PRECISION: f64 = 0.01;
 /// The share of the time left that fitting the control variates may take.
@@ -111,7 +111,7 @@ impl<'a> Run<'a> {
         let mut finished = Vec::new();
         for group in indices.chunks(self.schedule.at_once()) {
             let replicate = |&index: &u32| self.replicate_by(self.deadline, index, length);
-            for outcome in group.par_iter().with_max_len(1).map(replicate).collect::<Vec<_>>() {
+            for outcome in in_parallel(group, replicate) {
                 finished.extend(outcome?);
             }
         }

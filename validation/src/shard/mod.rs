@@ -7,11 +7,11 @@ pub use draws::sample_totals;
 
 use crate::failure::Failure;
 use crate::judge::{Assessor, Finished, Outcome};
+use crate::parallel::in_parallel;
 use crate::plan::failed;
 use crate::run::{Options, Run, simulate};
 use kendall_engine::Control;
 use kendall_model::{Experiment, Length};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -69,11 +69,8 @@ pub fn simulate_share(
         let replication = run.replicate(index, run.schedule.length).transpose()?;
         Some((index, replication.map(Into::into).map_err(Into::into)))
     };
-    let replications = (0..run.schedule.replications)
-        .into_par_iter()
-        .filter(|&index| shard.takes(point, index))
-        .filter_map(replicate)
-        .collect();
+    let taken = (0..run.schedule.replications).filter(|&index| shard.takes(point, index));
+    let replications = in_parallel(taken, replicate).into_iter().flatten().collect();
     Some(Piece(stored::Piece::Replications {
         warmup: Some(run.assessor.summary.warmup),
         assessor: owner.then(|| Box::new(run.assessor.into())),

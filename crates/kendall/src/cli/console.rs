@@ -69,7 +69,8 @@ pub fn wants_colour() -> bool {
 
 /// Starts the threads, and the watch for Ctrl-C and SIGTERM.
 pub fn prepare_to_simulate(settings: &Settings) -> Result<Options> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, usize::from));
+    let pool =
+        rayon_core::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, usize::from));
     pool.build_global().map_err(|error| {
         Error::new(format!("cannot start the threads: {error}. Try fewer with --threads"))
     })?;

@@ -1,10 +1,10 @@
 //! Output files: tried before the run, and replaced in one step after it.
 
+use super::draft::Draft;
 use crate::error::{Error, Result};
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// The longest chain of symbolic links that is followed, as on Linux.
 const MAX_LINKS: usize = 40;
@@ -91,13 +91,13 @@ impl Destination {
     fn replace(&self, text: &str) -> io::Result<()> {
         let mut draft = self.draft()?;
         let old = fs::metadata(&self.path).ok();
-        let can_stand_in = old.as_ref().is_none_or(|old| make_like(draft.as_file(), old));
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_all()?;
+        let can_stand_in = old.as_ref().is_none_or(|old| make_like(&draft.file, old));
+        draft.file.write_all(text.as_bytes())?;
+        draft.file.sync_all()?;
         if can_stand_in {
-            match draft.persist(&self.path) {
-                Ok(_) => return Ok(()),
-                Err(failed) if old.is_none() => return Err(failed.error),
+            match draft.rename(&self.path) {
+                Ok(()) => return Ok(()),
+                Err(error) if old.is_none() => return Err(error),
                 // A file that is mounted into a container can be written, but not renamed over.
                 Err(_) => {}
             }
@@ -109,12 +109,9 @@ impl Destination {
         file.sync_all()
     }
 
-    /// A new file beside the destination, with the permissions that an ordinary one would get.
-    fn draft(&self) -> io::Result<NamedTempFile> {
-        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-        tempfile::Builder::new()
-            .prefix(".kendall-")
-            .make_in(self.path.parent().unwrap_or(Path::new(".")), create)
+    /// A new file beside the destination.
+    fn draft(&self) -> io::Result<Draft> {
+        Draft::new(self.path.parent().unwrap_or(Path::new(".")))
     }
 
     fn error(&self, cause: impl std::fmt::Display) -> Error {

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod console;
 mod destination;
+mod draft;
 mod examples;
 mod exit;
 mod load;

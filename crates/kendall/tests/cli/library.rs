@@ -187,7 +187,7 @@ fn a_cancelled_run_returns_what_it_has() {
     let mut scenario = half_load();
     scenario.set("sweep.run.customers", "[100, 2e9, 3e9]").unwrap();
     let monitor = Monitor::new();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let (copy, watched) = (scenario.clone(), monitor.clone());
     let run = std::thread::spawn(move || pool.install(|| copy.run_with(&watched)));
     while monitor.progress().visits < 2_000_000 && !run.is_finished() {

@@ -2,7 +2,7 @@
 
 use super::log::is_per_arrival;
 use super::packets::Packets;
-use super::paths::{Topology, next_hops};
+use super::paths::Topology;
 use super::queue::{bare, read_queue};
 use super::{Class, Reader, nodes, rows, source, within_limit};
 use crate::document::{Node, Table};
@@ -12,7 +12,6 @@ use crate::format::{DEMAND, HUGE, LINK, NETWORK, TINY};
 use crate::units::{Kind, tidy};
 use indexmap::IndexMap;
 use kendall_model::{Arrivals, Origin, Source, Station, Step, Warning, limits};
-use petgraph::graph::NodeIndex;
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
@@ -23,11 +22,11 @@ pub struct Network<'a> {
     fields: Fields<'a>,
     pub packets: Packets,
     topology: Topology,
-    nodes: HashMap<String, NodeIndex>,
+    nodes: HashMap<String, usize>,
     /// Both directions of each link, by the name of their station.
     pub lines: IndexMap<String, Line>,
     /// The place in `lines` of the line from one node to another.
-    between: HashMap<(NodeIndex, NodeIndex), usize>,
+    between: HashMap<(usize, usize), usize>,
 }
 
 pub struct Line {
@@ -40,18 +39,18 @@ pub struct Line {
 struct Demand {
     class: Class,
     /// The nodes passed: just the two ends while the cheapest path is still to be found.
-    path: Vec<NodeIndex>,
+    path: Vec<usize>,
     routed: bool,
 }
 
 impl Network<'_> {
-    fn node(&self, node: &Node) -> Result<NodeIndex> {
+    fn node(&self, node: &Node) -> Result<usize> {
         let name = node.name()?;
         self.nodes.get(&name).copied().ok_or_else(|| nodes::unknown(node, &name, &self.names()))
     }
 
     fn names(&self) -> Vec<&str> {
-        self.topology.node_weights().map(String::as_str).collect()
+        self.topology.names.iter().map(String::as_str).collect()
     }
 
     fn connect(&mut self, link: &Fields, station: &Station, bandwidth: f64) -> Result<()> {
@@ -68,7 +67,7 @@ impl Network<'_> {
         let [i, j] = [&a, &b].map(|name| {
             *self.nodes.entry(name.clone()).or_insert_with(|| self.topology.add_node(name.clone()))
         });
-        self.topology.add_edge(i, j, link.optional("cost")?.unwrap_or(1.0));
+        self.topology.add_link(i, j, link.optional("cost")?.unwrap_or(1.0));
         for (hop, ends) in [((i, j), (a.clone(), b.clone())), ((j, i), (b, a))] {
             let name = format!("{}->{}", ends.0, ends.1);
             if self.lines.contains_key(&name) {
@@ -89,16 +88,16 @@ impl Network<'_> {
         pending.sort_by_key(|demand| demand.path[1]);
         let mut hops = 0;
         for group in pending.chunk_by_mut(|a, b| a.path[1] == b.path[1]) {
-            let next = next_hops(&self.topology, group[0].path[1]);
+            let next = self.topology.next_hops(group[0].path[1]);
             for Demand { class, path, .. } in group {
-                if next[path[0].index()].is_none() {
-                    let [from, to] = [path[0], path[1]].map(|node| &self.topology[node]);
+                if next[path[0]].is_none() {
+                    let [from, to] = [path[0], path[1]].map(|node| &self.topology.names[node]);
                     return Err((class
                         .node
                         .error(format!("there is no path from `{from}` to `{to}`")))
                     .help("add a link that joins their parts of the network"));
                 }
-                *path = std::iter::successors(Some(path[0]), |node| next[node.index()]).collect();
+                *path = std::iter::successors(Some(path[0]), |&node| next[node]).collect();
                 hops += path.len() - 1;
                 within_limit(hops, HOPS, "hops on all paths", &class.node)?;
             }
@@ -184,7 +183,7 @@ impl Reader<'_> {
             both_ways = both_ways.or(listed.contains(&(to, from)).then_some((from, to)));
             for _ in 0..=usize::from(symmetric) {
                 let [from, to] =
-                    [path[0], path[path.len() - 1]].map(|node| &network.topology[node]);
+                    [path[0], path[path.len() - 1]].map(|node| &network.topology.names[node]);
                 let pair = format!("{from}->{to}");
                 let count = repeats.entry(pair.clone()).or_insert(0);
                 let name = loop {
@@ -194,9 +193,8 @@ impl Reader<'_> {
                         break name;
                     }
                 };
-                let line = |hop: &[NodeIndex]| {
-                    Step::Station(first_line + network.between[&(hop[0], hop[1])])
-                };
+                let line =
+                    |hop: &[usize]| Step::Station(first_line + network.between[&(hop[0], hop[1])]);
                 let route = path.windows(2).map(line).collect();
                 let source = Source { name, route, ..class.source.clone() };
                 classes.push(Class { source, node: class.node.clone(), log: class.log.clone() });
@@ -204,7 +202,7 @@ impl Reader<'_> {
             }
         }
         if let Some((from, to)) = both_ways.filter(|_| symmetric) {
-            let [from, to] = [from, to].map(|node| &network.topology[node]);
+            let [from, to] = [from, to].map(|node| &network.topology.names[node]);
             self.warnings.push(Warning::new(
                 format!(
                     "The traffic between `{from}` and `{to}` is counted twice in each direction."
@@ -251,7 +249,7 @@ impl Reader<'_> {
         } else {
             vec![fields.need("from")?, fields.need("to")?]
         };
-        let path: Vec<NodeIndex> =
+        let path: Vec<usize> =
             stops.iter().map(|stop| network.node(stop)).collect::<Result<_>>()?;
         if path.iter().all(|&stop| stop == path[0]) {
             let error = node
@@ -262,7 +260,7 @@ impl Reader<'_> {
         let unlinked =
             |&i: &usize| routed && !network.between.contains_key(&(path[i - 1], path[i]));
         if let Some(i) = (1..path.len()).find(unlinked) {
-            let [from, to] = [path[i - 1], path[i]].map(|node| &network.topology[node]);
+            let [from, to] = [path[i - 1], path[i]].map(|node| &network.topology.names[node]);
             return Err(stops[i]
                 .error(format!("there is no link between `{from}` and `{to}`"))
                 .help(

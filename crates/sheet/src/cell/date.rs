@@ -1,6 +1,6 @@
 //! Dates as written in any region.
 
-use jiff::civil::Date;
+use jiff_core::civil::Date;
 
 use super::spelling::{HOUR_MARKS, after_word, split_digits, split_letters};
 
@@ -21,7 +21,6 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const SEPARATORS: [char; 9] = ['-', '/', '.', ' ', ',', '年', '月', '년', '월'];
-const UNIX_EPOCH: Date = Date::constant(1970, 1, 1);
 /// Stands in for the year of a date that has none, so that 29 February exists.
 pub(crate) const LEAP_YEAR: i16 = 2000;
 
@@ -122,7 +121,7 @@ impl WrittenDate {
 }
 
 pub(crate) fn days_since_1970(date: Date) -> i64 {
-    date.duration_since(UNIX_EPOCH).as_secs() / 86_400
+    date.to_unix_epoch_day().day().into()
 }
 
 fn after_weekday(text: &str) -> &str {

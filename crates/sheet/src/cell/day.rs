@@ -2,9 +2,6 @@
 
 use std::ops::Range;
 
-use jiff::SignedDuration;
-use jiff::civil::Date;
-
 use super::compact;
 use super::date::{DateOrder, WrittenDate};
 use super::spelling::key;
@@ -24,9 +21,7 @@ pub(crate) fn timestamp(cell: &str) -> Option<Timestamp> {
 /// The date that a spreadsheet means by a whole number of days, such as `46035`.
 fn spreadsheet_date(cell: &str) -> Option<WrittenDate> {
     let days = cell.parse::<u16>().ok().filter(|&days| SPREADSHEET_DAYS.contains(&days.into()))?;
-    let date = Date::constant(1899, 12, 30)
-        .checked_add(SignedDuration::from_hours(24 * i64::from(days)))
-        .ok()?;
+    let date = jiff_core::civil::date(1899, 12, 30).checked_add(days.into()).ok()?;
     Some(WrittenDate::new(
         [date.year(), date.month().into(), date.day().into()],
         Some(DateOrder::Ymd),

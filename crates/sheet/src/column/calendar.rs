@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use jiff::civil::Date;
+use jiff_core::civil::{self, Date};
 
 use super::Column;
 use super::form::Form;
@@ -217,7 +217,7 @@ impl<'a> Calendar<'a> {
         let after_idle_months = dates.windows(2).position(is_idle).map_or(0, |before| before + 1);
         dates.rotate_left(after_idle_months);
 
-        let leap_day = Date::constant(LEAP_YEAR, 2, 29);
+        let leap_day = civil::date(LEAP_YEAR, 2, 29);
         let start = dates.first().map_or(leap_day, |&(date, _)| date);
         let has_leap_day = dates.iter().any(|&(date, _)| date == leap_day);
         let passes_february =

@@ -3,7 +3,8 @@
 //! Rows that are shuffled, newest first, or a little out of order can simply be sorted. But if a
 //! clock went back, as it does at midnight, sorting lays one stretch of the log on top of another.
 
-use jiff::civil::Weekday;
+use jiff_core::civil::Weekday;
+use jiff_core::{Timestamp, tz::Offset};
 
 use super::form::{DAY, HOUR};
 use crate::cell::decimal::Decimal;
@@ -118,8 +119,8 @@ fn repeated_hour(one: f64, other: f64) -> Option<i64> {
     if hour != same || (hour + 1).rem_euclid(24) > 4 {
         return None;
     }
-    let moment = jiff::Timestamp::from_second((hour + 1) * HOUR).ok()?;
-    let date = jiff::tz::Offset::UTC.to_datetime(moment).date();
+    let moment = Timestamp::from_second((hour + 1) * HOUR).ok()?;
+    let date = moment.to_datetime(Offset::UTC).date();
     let is_the_week = matches!((date.month(), date.day()), (10, 25..) | (4 | 11, ..=7));
     (is_the_week && date.weekday() == Weekday::Sunday).then_some(hour)
 }

@@ -44,9 +44,12 @@ pub(super) fn name(per_second: u32) -> &'static str {
 
 /// A Unix time as a date and a time of day.
 pub(super) fn show(number: f64, per_second: u32) -> String {
-    let moment = jiff::Timestamp::from_second((number / f64::from(per_second)) as i64);
+    let moment = jiff_core::Timestamp::from_second((number / f64::from(per_second)) as i64);
     moment.map_or(number.to_string(), |moment| {
-        format!("{} UTC", moment.to_string().replace('T', " ").trim_end_matches('Z'))
+        let moment = moment.to_datetime(jiff_core::tz::Offset::UTC);
+        let (date, time) = (moment.date(), moment.time());
+        let day = format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day());
+        format!("{day} {:02}:{:02}:{:02} UTC", time.hour(), time.minute(), time.second())
     })
 }
 
