@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 /// The time by which some work must end. The default is never.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Deadline(Option<Instant>);
+pub struct Deadline(Option<Instant>);
 
 impl Deadline {
     /// `max_time` from now. It does not apply where `customers` fixes the length of the run.

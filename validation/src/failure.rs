@@ -10,6 +10,11 @@ pub(crate) struct Failure {
     pub message: String,
 }
 
+/// Whether the point failed because `max_time` ran out before anything was measured.
+pub fn ran_out_of_time(point: &Point) -> bool {
+    point.error == Some(Failure::out_of_time().message)
+}
+
 impl Failure {
     pub fn new(message: String) -> Self {
         Self { status: Status::Failed, message }

@@ -6,9 +6,9 @@
 //! 2. `run` simulates the replications, and extends them until the results are good enough.
 //! 3. `estimate` turns their tallies into values with confidence intervals.
 //! 4. `judge` compares those with theory and with the user's expectations.
-//! 5. `size` repeats all this to find the setting that meets a target.
 //!
-//! `shard` splits a run between machines, and `illustrate` gathers what a report draws.
+//! `shard` splits a run between machines. The crate `kendall-sizing` repeats all this to find the
+//! setting that meets a target, and `kendall-illustration` gathers what a report draws.
 //!
 //! This crate is internal to `kendall`, whose library is the supported interface.
 
@@ -16,19 +16,22 @@ mod control;
 mod deadline;
 mod estimate;
 mod failure;
-mod illustrate;
 mod judge;
 mod parallel;
 mod plan;
 mod run;
 mod shard;
-mod size;
 
-pub use illustrate::{SweptKey, illustrate, theory_curve};
 pub use judge::{Outcome, differences, solve_and_judge};
 pub use kendall_engine::{Control, Engine};
 pub use parallel::in_parallel;
 pub use plan::solve;
 pub use run::{FALSE_ALARM_RATE, Goal, Options, simulate, trace};
 pub use shard::{Piece, Shard, join, sample_totals, simulate_share};
-pub use size::{Finding, Search, size, size_roster};
+
+// For `kendall-sizing` and `kendall-illustration`.
+pub use deadline::Deadline;
+pub use failure::ran_out_of_time;
+pub use judge::verdict::of_known as verdict_on_known;
+pub use plan::is_transient;
+pub use run::{simulate_alone, with_poisson_arrivals};

@@ -1,10 +1,11 @@
 //! Gathering what the charts of a report need beyond its results.
 
+use kendall_illustration::{SweptKey, illustrate, theory_curve};
 use kendall_model::Experiment;
 use kendall_report::CurveRequest;
 use kendall_results::{Illustration, Report, TheoryCurve};
 use kendall_scenario::{PointSpec, Scenario};
-use kendall_validation::{Control, Options, SweptKey, illustrate, in_parallel, theory_curve};
+use kendall_validation::{Control, Options, in_parallel};
 use std::time::{Duration, Instant};
 
 /// The most that solving a report's theory curves may take. The work is limited so that this is

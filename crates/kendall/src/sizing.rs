@@ -7,7 +7,8 @@ use crate::study::{assemble, frame, select, too_many_results};
 use kendall_model::{Expectation, Experiment, Model, limits};
 use kendall_results::{Point, Report, Sizing, SizingAnswer, Status};
 use kendall_scenario::{Knob, PointSpec, Scenario, is_strict, parse_targets};
-use kendall_validation::{Control, Finding, Options, Search, size_roster};
+use kendall_sizing::{Finding, Search, size_roster};
+use kendall_validation::{Control, Options};
 
 /// What the user asks of a scenario.
 #[derive(Clone, Copy)]
@@ -232,7 +233,7 @@ impl<'a> Question<'a> {
         }
         let found = match self.start {
             Setting::One(start) => self.with_search(start, for_chart, |search| {
-                kendall_validation::size(search, options, control)
+                kendall_sizing::size(search, options, control)
             }),
             Setting::Roster(station, _) => {
                 let (experiment, key) = (self.experiment_at(&self.start), self.request.vary);

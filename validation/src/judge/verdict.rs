@@ -45,7 +45,7 @@ pub(crate) fn against_range(
 }
 
 /// The verdict on a value that is known exactly, and may be infinite.
-pub(crate) fn of_known(value: f64, limit: Limit, tolerance: f64) -> Verdict {
+pub fn of_known(value: f64, limit: Limit, tolerance: f64) -> Verdict {
     let known = Estimate::within(value, 0.0);
     match limit {
         Limit::Value(reference) => {

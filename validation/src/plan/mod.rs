@@ -15,8 +15,8 @@ mod time_scales;
 mod trust;
 mod workload;
 
-pub use outline::solve;
-pub(crate) use outline::{Outline, RowPlan, bottleneck, failed, is_transient};
+pub(crate) use outline::{Outline, RowPlan, bottleneck, failed};
+pub use outline::{is_transient, solve};
 pub(crate) use rare_work::{RareWork, Shortage};
 pub(crate) use schedule::Schedule;
 pub(crate) use settling::Settling;

@@ -43,7 +43,7 @@ pub(crate) struct RowPlan {
 }
 
 /// Whether the experiment starts empty and has an end, rather than seeking a steady state.
-pub(crate) fn is_transient(experiment: &Experiment) -> bool {
+pub fn is_transient(experiment: &Experiment) -> bool {
     let Experiment { model, run, .. } = experiment;
     matches!(run.length, Length::Horizon(_)) || model.is_replay() || model.is_one_day()
 }

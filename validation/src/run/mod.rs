@@ -12,8 +12,7 @@ mod stopping;
 mod trace;
 
 pub use options::{FALSE_ALARM_RATE, Goal, Options};
-pub(crate) use poisson_comparison::with_poisson_arrivals;
+pub use poisson_comparison::with_poisson_arrivals;
 pub(crate) use prepared::Run;
-pub use simulate::simulate;
-pub(crate) use simulate::simulate_alone;
+pub use simulate::{simulate, simulate_alone};
 pub use trace::trace;

@@ -4,7 +4,7 @@ use kendall_model::{Arrivals, Distribution, Experiment, Length, Metric, Origin, 
 use kendall_results::{Comparison, LogSummary, Point, Row, Status};
 
 /// The model of a replay with Poisson arrivals in place of its logs, and a summary of each log.
-pub(crate) fn with_poisson_arrivals(replay: &Experiment) -> Option<(Experiment, Vec<LogSummary>)> {
+pub fn with_poisson_arrivals(replay: &Experiment) -> Option<(Experiment, Vec<LogSummary>)> {
     let has_end = matches!(replay.run.length, Length::Horizon(_)) || replay.model.periods.is_some();
     if !replay.model.is_replay() || has_end {
         return None;

@@ -28,11 +28,7 @@ pub fn simulate(experiment: &Experiment, options: Options, control: &Control) ->
 }
 
 /// [`simulate`], without comparing a replayed log with Poisson arrivals.
-pub(crate) fn simulate_alone(
-    experiment: &Experiment,
-    options: Options,
-    control: &Control,
-) -> Outcome {
+pub fn simulate_alone(experiment: &Experiment, options: Options, control: &Control) -> Outcome {
     let outcome = Run::prepare(experiment, options, control).and_then(Run::complete);
     outcome.unwrap_or_else(|failure| failed(experiment, failure).into())
 }

@@ -4,6 +4,8 @@
 //! [`walk`]s outward from the start, looks into the [`gaps`] that it stepped over, and closes in on
 //! the edge of the range that meets the targets. [`explain`] puts a missing answer into words.
 //! [`roster`] is a search of its own, for the servers of each period.
+//!
+//! This crate is internal to `kendall`, whose library is the supported interface.
 
 #[cfg(test)]
 mod brute_force;
@@ -24,11 +26,10 @@ mod walk;
 
 pub use roster::size_roster;
 
-use crate::judge::verdict;
-use crate::{Control, Options, solve};
 use judge::Judge;
 use kendall_model::{Experiment, WrittenUnit};
 use kendall_results::{Point, Sizing, SizingMethod, TargetOutcome, Trial, Verdict};
+use kendall_validation::{Control, Options, solve, verdict_on_known};
 use scale::{Scale, Side};
 use search::Found;
 use trials::Trials;
@@ -177,7 +178,7 @@ fn rounded(trials: &Trials, answer: &Tried) -> Option<Trial> {
     }
     let printed = |target: &TargetOutcome| target.value.map(|v| Scale::Digits(5).nearest(v));
     let is_as_good = |(target, at_answer): (&TargetOutcome, &TargetOutcome)| {
-        let meets = |value| verdict::of_known(value, target.limit, 0.0) == Verdict::Agrees;
+        let meets = |value| verdict_on_known(value, target.limit, 0.0) == Verdict::Agrees;
         printed(target) == printed(at_answer)
             && (target.verdict == Verdict::Agrees
                 || !target.strict && printed(target).is_some_and(meets))

@@ -1,4 +1,6 @@
 //! The sample paths, tails, diagrams and theory curves that charts show beside the results.
+//!
+//! This crate is internal to `kendall`, whose library is the supported interface.
 
 mod curve;
 mod demand;
@@ -10,11 +12,10 @@ mod tails;
 
 pub use curve::{SweptKey, theory_curve};
 
-use crate::parallel::in_parallel;
-use crate::run::Options;
 use kendall_engine::Control;
 use kendall_model::{Arrivals, Experiment, Metric, Model, ResultKey, Scope, Servers, Source};
 use kendall_results::{Illustration, Point, ResultName, Row, Slots};
+use kendall_validation::{Options, in_parallel};
 
 /// A point to be illustrated.
 #[derive(Clone, Copy)]

@@ -1,11 +1,10 @@
 //! Tail probabilities on a grid that reaches to about one in a thousand.
 
 use super::{Subject, best_value, capacity, slots};
-use crate::plan::{is_transient, solve};
-use crate::run::{Options, simulate_alone};
 use kendall_engine::Control;
 use kendall_model::{Experiment, Length, Measure, Metric, Scope};
 use kendall_results::Row;
+use kendall_validation::{Options, is_transient, simulate_alone, solve};
 
 /// The visits that the tails of all points may take together, and those of any one.
 const ALL_VISITS: f64 = 6e7;

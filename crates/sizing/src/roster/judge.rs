@@ -3,12 +3,10 @@
 use super::exact;
 use super::question::{Check, Question, Role};
 use super::readings::{Reading, Readings};
-use crate::deadline::Deadline;
-use crate::judge::verdict;
-use crate::size::judge::{RISK, with_only_targets};
-use crate::{Control, Goal, Options, simulate};
+use crate::judge::{RISK, with_only_targets};
 use kendall_model::{Expectation, Experiment, Length, Metric, ResultKey, Scope};
 use kendall_results::{Point, ResultName, Row, Status, Verdict};
+use kendall_validation::{Control, Deadline, Goal, Options, simulate, verdict_on_known};
 use std::collections::HashMap;
 use std::time::Instant;
 
@@ -233,7 +231,7 @@ impl<'a> Judge<'a> {
                 (None, _) if step == LONGEST => Verdict::Differs,
                 (None, _) => Verdict::Inconclusive,
                 (Some(_), Some(verdict)) => verdict,
-                (Some(value), None) => verdict::of_known(value, check.limit, 0.0),
+                (Some(value), None) => verdict_on_known(value, check.limit, 0.0),
             };
             Reading { value, half_width: row.and_then(|row| row.half_width), verdict }
         };
@@ -277,7 +275,7 @@ fn guess(question: &Question, mut readings: Readings, step: usize) -> Readings {
         let Some(value) = reading.value else { continue };
         let margin = WIDER * reading.half_width.unwrap_or(0.0) * SHARES[step].sqrt();
         let margin = if check.role == Role::Guide { 0.0 } else { margin };
-        let is_within = |value| verdict::of_known(value, check.limit, 0.0) == Verdict::Agrees;
+        let is_within = |value| verdict_on_known(value, check.limit, 0.0) == Verdict::Agrees;
         reading.verdict = match is_within(value - margin) && is_within(value + margin) {
             true => Verdict::Agrees,
             false => Verdict::Inconclusive,

@@ -1,10 +1,10 @@
 //! A replayed log beside Poisson arrivals at the same rate.
 
 use super::Subject;
-use crate::run::{Options, simulate_alone, with_poisson_arrivals};
 use kendall_engine::Control;
 use kendall_model::{Arrivals, Experiment, Length, Measure, Metric, Source};
 use kendall_results::{LogTraffic, Row};
+use kendall_validation::{Options, simulate_alone, with_poisson_arrivals};
 
 const MOST_INTERVALS: usize = 100;
 /// The least mean number of arrivals in an interval, so that a Poisson count is about normal.

@@ -4,14 +4,14 @@ use super::Search;
 use super::congestion::Congestion;
 use super::targets::{by_target, worst};
 use super::tried::Tried;
-use crate::failure::Failure;
-use crate::judge::verdict;
-use crate::{Control, Goal, Options, simulate, solve};
 use kendall_model::{Dimension, Experiment, Limit, Measure, Scope};
 use kendall_results::{
     Point, ResultName, Row, RunSummary, Status, Stop, TargetOutcome, Trial, Verdict,
 };
 use kendall_theory::Stability;
+use kendall_validation::{
+    Control, Goal, Options, ran_out_of_time, simulate, solve, verdict_on_known,
+};
 use std::time::{Duration, Instant};
 
 /// The chance that any simulated trial is misjudged. Trial n is allowed the share 1/(n(n+1)) of
@@ -106,7 +106,7 @@ impl<'a> Judge<'a> {
                 value: value.filter(|value| value.is_finite()),
                 half_width: None,
                 verdict: value.map_or(Verdict::Inconclusive, |value| {
-                    verdict::of_known(value, target.limit, 0.0)
+                    verdict_on_known(value, target.limit, 0.0)
                 }),
                 exact: value.is_some(),
             });
@@ -143,7 +143,7 @@ impl<'a> Judge<'a> {
             ..self.options
         };
         let point = simulate(&experiment, options, self.control).point;
-        if point.error == Some(Failure::out_of_time().message) {
+        if ran_out_of_time(&point) {
             // It measured nothing in its time, and any later trial would have less.
             self.deadline = Some(Instant::now());
         }

@@ -1,10 +1,10 @@
 //! Questions with known answers, and what the search spends on them.
 
 use super::{Search, size};
-use crate::{Control, Options};
 use kendall_model::Experiment;
 use kendall_results::{Sizing, SizingMethod};
 use kendall_scenario::{Scenario, is_strict, parse_target};
+use kendall_validation::{Control, Options};
 
 /// A scenario, the key to vary, and the targets.
 #[derive(Debug)]

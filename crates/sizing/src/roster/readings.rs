@@ -1,9 +1,9 @@
 //! What a roster delivers, beside each target.
 
 use super::question::{Check, Question, Role};
-use crate::judge::verdict;
 use kendall_model::Limit;
 use kendall_results::{Point, Verdict};
+use kendall_validation::verdict_on_known;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reading {
@@ -33,7 +33,7 @@ impl Reading {
     const WAIVED: Self = Self { verdict: Verdict::Agrees, ..Self::UNKNOWN };
 
     pub fn exact(value: f64, limit: Limit) -> Self {
-        let verdict = verdict::of_known(value, limit, 0.0);
+        let verdict = verdict_on_known(value, limit, 0.0);
         Self { value: Some(value).filter(|value| value.is_finite()), half_width: None, verdict }
     }
 

@@ -1,11 +1,11 @@
 //! Rosters against trying every neighbour, on seeded random questions and on worked ones.
 
 use super::size_roster;
-use crate::size::brute_force::Dice;
-use crate::{Control, Options, simulate, solve};
+use crate::brute_force::Dice;
 use kendall_model::{Experiment, Limit};
 use kendall_results::{ResultName, Sizing, SizingMethod, Status, Verdict};
 use kendall_scenario::{Scenario, is_strict, parse_targets};
+use kendall_validation::{Control, Options, simulate, solve};
 
 const KEY: &str = "station.q.servers";
 

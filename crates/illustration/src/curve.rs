@@ -1,10 +1,10 @@
 //! Theory between and just beyond the settings of a sweep, so that it can be drawn as a curve.
 
-use crate::plan::solve;
 use kendall_engine::Control;
 use kendall_model::{Experiment, Measure, Metric};
 use kendall_results::{Point, ResultName, Row, TheoryCurve};
 use kendall_theory::Stability;
+use kendall_validation::solve;
 use std::time::Instant;
 
 /// About how many settings a curve has in all: few enough to be quick, yet smooth at any size.

@@ -1,8 +1,8 @@
 //! The search against trying every setting, on seeded random questions.
 
 use super::tests::{Question, queue, value};
-use crate::solve;
 use kendall_results::{ResultName, Status};
+use kendall_validation::solve;
 
 /// SplitMix64.
 pub(super) struct Dice(pub u64);

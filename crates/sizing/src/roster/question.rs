@@ -1,7 +1,7 @@
 //! What a roster must do: the results to be read, and the limits on them.
 
-use crate::size::judge::tightened;
-use crate::size::targets::{by_target, is_on_every_period};
+use crate::judge::tightened;
+use crate::targets::{by_target, is_on_every_period};
 use kendall_model::{
     Expectation, Experiment, Limit, Metric, Origin, Periods, ResultKey, Scope, Servers,
 };

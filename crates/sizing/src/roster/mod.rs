@@ -16,13 +16,13 @@ mod tests;
 
 use super::Finding;
 use super::judge::RISK;
-use crate::{Control, Options, solve};
 use demand::Demand;
 use judge::{Effort, Judge};
 use kendall_model::Experiment;
 use kendall_results::{
     Delivered, Delivery, ErlangC, ResultName, Roster, Sizing, SizingMethod, Staffing,
 };
+use kendall_validation::{Control, Options, solve};
 use question::{Question, Role, Target};
 use readings::Readings;
 use search::{Obstacle, OneFewer, Search};

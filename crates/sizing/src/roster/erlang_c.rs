@@ -2,9 +2,9 @@
 
 use super::demand::Demand;
 use super::question::{Question, Target};
-use crate::judge::verdict;
 use kendall_model::{Arrivals, Discipline, Distribution, Metric, Origin, Scope, limits};
 use kendall_results::Verdict;
+use kendall_validation::verdict_on_known;
 
 /// The staffing, and what it leaves out. `None` if the formula has nothing to say about any target
 /// that covers the day. A target on the whole run is applied to each period.
@@ -62,7 +62,7 @@ impl Queue {
             Metric::WaitQuantile => wait_if_any * (waiting / (1.0 - at)).ln().max(0.0),
             _ => load / servers,
         };
-        verdict::of_known(value, target.limit, 0.0) == Verdict::Agrees
+        verdict_on_known(value, target.limit, 0.0) == Verdict::Agrees
     }
 }
 

@@ -6,10 +6,10 @@
 
 use super::recording::{Recording, Summary};
 use super::{Subject, capacity, slots};
-use crate::plan::is_transient;
 use kendall_engine::Control;
 use kendall_model::{Length, Metric};
 use kendall_results::{PathKind, SamplePath};
+use kendall_validation::is_transient;
 
 /// The events that may be recorded for all points together, and the bounds on one point's share.
 const ALL_EVENTS: usize = 6_000_000;
