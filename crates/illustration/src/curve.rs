@@ -1,7 +1,7 @@
 //! Theory between and just beyond the settings of a sweep, so that it can be drawn as a curve.
 
 use kendall_engine::Control;
-use kendall_model::{Experiment, Measure, Metric};
+use kendall_model::{Experiment, Measure, Metric, Sorting};
 use kendall_results::{Point, ResultName, Row, TheoryCurve};
 use kendall_theory::Stability;
 use kendall_validation::solve;
@@ -50,7 +50,7 @@ pub fn theory_curve(
         let setting = |part: usize| between(from, to, part as f64 / parts as f64, key.whole);
         wanted.extend((1..parts).map(|part| (part, setting(part))));
     }
-    wanted.sort_by_key(|(part, _)| std::cmp::Reverse(part.trailing_zeros()));
+    wanted.order_by_key(|(part, _)| std::cmp::Reverse(part.trailing_zeros()));
 
     let mut settings: Vec<(f64, Vec<Row>)> = Vec::new();
     for (_, setting) in wanted {

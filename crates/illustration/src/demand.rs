@@ -1,7 +1,7 @@
 //! The work that each period brings to a station, beside the servers that it has then.
 
 use super::{Subject, best_value};
-use kendall_model::{Metric, Model, Pick, Scope, Servers, Step};
+use kendall_model::{Metric, Model, Pick, Scope, Servers, Sorting, Step};
 use kendall_results::Demand;
 use std::collections::BTreeMap;
 
@@ -68,7 +68,7 @@ fn busiest(subject: Subject) -> Vec<usize> {
     let busy = |index| subject.row(Scope::Station(index), Metric::Utilization).and_then(best_value);
     let stations = if queues.is_empty() { delays } else { queues };
     let mut ranked: Vec<_> = stations.into_iter().map(|at| (busy(at).unwrap_or(0.0), at)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.order_by(|a, b| b.0.total_cmp(&a.0));
     ranked.into_iter().take(MOST_STATIONS).map(|(_, index)| index).collect()
 }
 

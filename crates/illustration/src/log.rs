@@ -2,7 +2,7 @@
 
 use super::Subject;
 use kendall_engine::Control;
-use kendall_model::{Arrivals, Experiment, Length, Measure, Metric, Source};
+use kendall_model::{Arrivals, Experiment, Length, Measure, Metric, Source, sort_numbers};
 use kendall_results::{LogTraffic, Row};
 use kendall_validation::{Options, simulate_alone, with_poisson_arrivals};
 
@@ -38,7 +38,7 @@ pub(super) fn traffic(
     let mean_wait = mean_wait.and_then(super::best_value).unwrap_or(0.0);
     let mut wait_tail = grid.measure.wait_tail.clone();
     wait_tail.extend((1..=20).map(|step| f64::from(step) * mean_wait / 2.0));
-    wait_tail.sort_by(f64::total_cmp);
+    sort_numbers(&mut wait_tail);
     wait_tail.dedup();
     poisson.measure = Measure { wait_tail, quantiles: Vec::new(), ..Measure::default() };
     let is_wanted = |row: &Row| row.name.scope == "system" && row.name.metric == Metric::WaitTail;

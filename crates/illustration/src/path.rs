@@ -7,7 +7,7 @@
 use super::recording::{Recording, Summary};
 use super::{Subject, capacity, slots};
 use kendall_engine::Control;
-use kendall_model::{Length, Metric};
+use kendall_model::{Length, Metric, Sorting};
 use kendall_results::{PathKind, SamplePath};
 use kendall_validation::is_transient;
 
@@ -34,7 +34,7 @@ pub(super) fn lengths(subjects: &[Subject]) -> Vec<Option<f64>> {
         .filter(|&index| !is_transient(subjects[index].experiment))
         .filter_map(|index| Some((ideal[index]?, index)))
         .collect();
-    steady.sort_by(|a, b| a.0.total_cmp(&b.0));
+    steady.order_by(|a, b| a.0.total_cmp(&b.0));
     let mut lengths = ideal;
     let mut rest = &steady[..];
     while let Some(&(shortest, _)) = rest.first() {

@@ -1,5 +1,6 @@
 //! Working through the points of a sweep on rayon's threads.
 
+use kendall_model::Sorting;
 use kendall_validation::in_parallel;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -13,6 +14,6 @@ pub(crate) fn in_order<T: Send>(jobs: usize, job: impl Fn(usize) -> T + Sync) ->
     let work = |_| std::iter::from_fn(take).map(|index| (index, job(index))).collect::<Vec<_>>();
     let workers = 0..rayon_core::current_num_threads().min(jobs);
     let mut done: Vec<(usize, T)> = in_parallel(workers, work).into_iter().flatten().collect();
-    done.sort_by_key(|&(index, _)| index);
+    done.order_by_key(|&(index, _)| index);
     done.into_iter().map(|(_, result)| result).collect()
 }

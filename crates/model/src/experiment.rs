@@ -80,7 +80,7 @@ impl Measure {
     /// The times beyond which waits must be counted, in rising order.
     pub fn wait_thresholds(&self) -> Vec<f64> {
         let mut times = [&self.wait_tail[..], &self.service_level].concat();
-        times.sort_by(f64::total_cmp);
+        crate::sort_numbers(&mut times);
         times.dedup();
         times
     }

@@ -16,6 +16,7 @@ mod network;
 mod periods;
 mod plugin;
 mod reading;
+mod sorting;
 mod trace_kind;
 mod written;
 
@@ -32,5 +33,6 @@ pub use network::{
 pub use periods::Periods;
 pub use plugin::{ArrivalProcess, ArrivalStream, Randomness, ServiceDistribution};
 pub use reading::{ArrivalsRead, ColumnRead, LogReading, RowsLeftOut};
+pub use sorting::{Sorting, sort_numbers};
 pub use trace_kind::TraceKind;
 pub use written::{WrittenAs, WrittenUnit, WrittenUnits};

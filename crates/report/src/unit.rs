@@ -4,7 +4,7 @@
 
 use crate::number;
 use crate::unit_name::{SLOTS, per, with_unit};
-use kendall_model::{Dimension, Limit, Metric};
+use kendall_model::{Dimension, Limit, Metric, sort_numbers};
 use kendall_results::Row;
 use std::collections::HashMap;
 use std::ops::Range;
@@ -105,7 +105,7 @@ impl Unit {
     ) -> Self {
         let mut sizes: Vec<f64> =
             values.into_iter().filter(|x| x.is_normal()).map(f64::abs).collect();
-        sizes.sort_by(f64::total_cmp);
+        sort_numbers(&mut sizes);
         let readable = if dimension == Dimension::Rate { READABLE_RATES } else { READABLE_TIMES };
         match sizes.get(sizes.len() / 2) {
             Some(median) if !readable.contains(median) => Self::best(dimension, time_unit, *median),

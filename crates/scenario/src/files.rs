@@ -2,7 +2,7 @@
 
 use crate::document::{Node, Value};
 use crate::error::{Error, Place, Result};
-use kendall_model::limits;
+use kendall_model::{Sorting, limits};
 use kendall_sheet::{Content, Data, Filter, Options, STANDARD_INPUT, Selection, Sheet, Table};
 use std::any::Any;
 use std::collections::HashMap;
@@ -57,7 +57,7 @@ impl Files {
 
     pub fn paths(&self) -> Vec<PathBuf> {
         let mut paths: Vec<PathBuf> = lock(&self.opened).keys().map(|key| key.0.clone()).collect();
-        paths.sort();
+        paths.order();
         paths.dedup();
         paths
     }
@@ -78,12 +78,12 @@ impl Files {
         if !wanted.is_empty() {
             wanted.extend(selection.filters.iter().map(|filter| filter.column.as_str()));
         }
-        wanted.sort_unstable_by_key(|&column| {
+        wanted.order_by_key(|&column| {
             (Some(column) != node.get("column").and_then(Node::as_text), column)
         });
         wanted.dedup();
         let mut columns: Vec<String> = wanted.iter().map(|&column| column.into()).collect();
-        columns.sort_unstable();
+        columns.order();
         let key = (self.path(name)?, options(node, content)?, columns);
 
         // The lock is held while reading, so that parallel points wait for one copy.

@@ -7,6 +7,7 @@ use super::trials::Trials;
 use super::tried::{State, Tried, is_ceiling, miss, noise};
 use super::walk::Walk;
 use super::{SIMULATED_DIGITS, gaps};
+use kendall_model::Sorting;
 use kendall_results::{TargetOutcome, Verdict};
 
 /// The most trials made between failing ones, and the most of those that are simulated.
@@ -201,7 +202,7 @@ fn interpolate(trials: &Trials, meets: &Tried, fails: &Tried) -> Option<f64> {
     }
     let mut nearest: Vec<_> =
         trials.all.iter().filter(|t| t.is_exact()).filter_map(point).collect();
-    nearest.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    nearest.order_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
     let crossing = scale.crossing(*nearest.first()?, *nearest.get(1)?, 0.0);
     crossing.filter(|at| (at - meets.setting) * (at - fails.setting) <= 0.0)
 }

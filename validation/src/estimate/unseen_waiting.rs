@@ -10,8 +10,8 @@
 
 use crate::plan::{LongServices, Skew};
 use kendall_engine::{Layout, Tallies, Tally};
-use kendall_model::Scope;
-use std::collections::BTreeMap;
+use kendall_model::{Scope, Sorting};
+use std::collections::HashMap;
 
 /// Waiting is in time units, summed over all customers of all replications.
 pub(super) struct UnseenWaiting<'a> {
@@ -20,7 +20,7 @@ pub(super) struct UnseenWaiting<'a> {
     seen: Vec<f64>,
     /// By station: the waiting behind one long service and how many such the run can expect, for
     /// the longest services.
-    jams: BTreeMap<usize, Vec<(f64, f64)>>,
+    jams: HashMap<usize, Vec<(f64, f64)>>,
 }
 
 impl<'a> UnseenWaiting<'a> {
@@ -46,7 +46,7 @@ impl<'a> UnseenWaiting<'a> {
             .flatten()
             .copied()
             .collect();
-        jams.sort_by(|a, b| b.0.total_cmp(&a.0));
+        jams.order_by(|a, b| b.0.total_cmp(&a.0));
         if seen > 0.0 { excess_over_expected_largest(&jams) / seen } else { 0.0 }
     }
 }

@@ -4,7 +4,7 @@ use super::heavy_tails::HeavyTails;
 use super::trust::Trust;
 use crate::failure::Failure;
 use kendall_model::{
-    Experiment, Length, Limit, Metric, Model, Periods, ResultKey, Scope, Servers, Warning,
+    Experiment, Length, Limit, Metric, Model, Periods, ResultKey, Scope, Servers, Sorting, Warning,
 };
 use kendall_results::{PeriodTable, Point, ResultName, Row};
 use kendall_theory::{MARKOV_CHAIN, Stability, StationLoad};
@@ -189,7 +189,7 @@ fn refuse_unstable(loads: &[StationLoad], experiment: &Experiment) -> Result<(),
             _ => None,
         })
         .collect();
-    unstable.sort_by(|a, b| b.0.total_cmp(&a.0));
+    unstable.order_by(|a, b| b.0.total_cmp(&a.0));
     let mut lines: Vec<String> =
         unstable.iter().take(SHOWN).map(|(_, o)| o.message(&experiment.written_units)).collect();
     lines.extend(

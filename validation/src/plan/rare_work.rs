@@ -9,7 +9,7 @@ use super::trust::Trust;
 use super::workload::{Workload, gaps_of, long_service_holds_up};
 use kendall_engine::Tallies;
 use kendall_model::{Metric, Model, ResultKey, Scope, Warning};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// How many of the rare values all replications together must expect to meet.
 const SIGHTINGS: f64 = 30.0;
@@ -32,7 +32,7 @@ impl RareWork {
         // Infinite moments belong to power-law tails, which `heavy_tails` deals with.
         let finite = |rarity: f64| if rarity.is_finite() { rarity } else { 0.0 };
         // Rare long gaps between arrivals decide the load too, at the station that they feed.
-        let rare_gaps: BTreeMap<usize, f64> = (model.sources.iter())
+        let rare_gaps: HashMap<usize, f64> = (model.sources.iter())
             .filter_map(|source| {
                 Some((source.route[0].stations()[0], finite(gaps_of(source)?.scv())))
             })

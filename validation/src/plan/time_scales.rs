@@ -10,7 +10,7 @@ use super::survival::size_beyond;
 use super::workload::{holding_times, population_of, service_times, total_population};
 use kendall_model::{Arrivals, Distribution, Model, Origin, Servers, Source, Station, matrix};
 use kendall_theory::StationLoad;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::PI;
 
 /// The delays count as filled when they lack this share of their steady state.
@@ -51,7 +51,7 @@ impl TimeScales {
         if held < many || longest_delay <= 4.0 * queues {
             return None;
         }
-        let mut routes = Routes { model, is_delay, known: BTreeMap::new(), hops: 0 };
+        let mut routes = Routes { model, is_delay, known: HashMap::new(), hops: 0 };
         let (mut fill, mut to_watch) = (0.0f64, transit);
         for (class, source) in model.active_sources() {
             let journey = routes.journey(class)?;
@@ -179,7 +179,7 @@ struct Routes<'m> {
     /// For each station, whether its service is a delay.
     is_delay: Vec<bool>,
     /// The services worked out so far, by station and by the class that has its own there.
-    known: BTreeMap<(usize, Option<usize>), Stretch>,
+    known: HashMap<(usize, Option<usize>), Stretch>,
     hops: usize,
 }
 
@@ -194,7 +194,8 @@ impl Routes<'_> {
             let chance = 1.0 / step.stations().len() as f64;
             let visit =
                 |&station: &usize| (station, (chance, journey.then(self.visit(class, station))));
-            places = step.stations().iter().map(visit).collect();
+            places.clear();
+            places.extend(step.stations().iter().map(visit));
             journey = places.values().fold(journey, |journey, &(_, way)| journey.or_longer(way));
         }
         while places.values().map(|&(chance, _)| chance).sum::<f64>() > UNFILLED {

@@ -4,7 +4,7 @@ use crate::failure::Failure;
 use kendall_engine::{Control, Engine, Halt, Occurrence, Plan, Record};
 use kendall_model::{Experiment, Length, Model, TraceKind};
 use kendall_results::{LittlesLaw, PeriodStart, SCHEMA, Trace, TraceEvent};
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// The first `limit` events; and why the replication could not go on, if it could not.
 pub fn trace(
@@ -133,7 +133,7 @@ struct Areas {
     area: i128,
     finished: i128,
     /// When each of those present entered.
-    entered: BTreeMap<u64, i128>,
+    entered: HashMap<u64, i128>,
 }
 
 impl Areas {

@@ -11,7 +11,7 @@ use crate::parallel::in_parallel;
 use crate::plan::failed;
 use crate::run::{Options, Run, simulate};
 use kendall_engine::Control;
-use kendall_model::{Experiment, Length};
+use kendall_model::{Experiment, Length, Sorting};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -94,7 +94,7 @@ pub fn join(pieces: Vec<Piece>, options: Options) -> Option<Outcome> {
     }
     let [assessor] = <[_; 1]>::try_from(assessors).ok()?;
     let assessor = Assessor::from(*assessor);
-    all.sort_by_key(|&(index, _)| index);
+    all.order_by_key(|&(index, _)| index);
     let is_complete = all.iter().map(|&(index, _)| index).eq(0..assessor.summary.replications);
     if !is_complete || warmups.len() > 1 {
         return None;

@@ -6,7 +6,7 @@ use super::terms::{Controls, RoutingTerm, SourceTerms, StationTerms};
 use crate::clock::{Clock, Ticks};
 use crate::draw::BySource;
 use kendall_model::{
-    Arrivals, Distribution, Model, Origin, Servers, Source, Station, leaving_probability,
+    Arrivals, Distribution, Model, Origin, Servers, Sorting, Source, Station, leaving_probability,
 };
 use std::collections::BTreeMap;
 
@@ -210,7 +210,8 @@ impl Design<'_> {
         let mut latest = BTreeMap::new();
         for step in steps {
             let share = 1.0 / step.len() as f64;
-            latest = step.iter().map(|&station| (station, share)).collect();
+            latest.clear();
+            latest.extend(step.iter().map(|&station| (station, share)));
             latest
                 .iter()
                 .for_each(|(&station, share)| *visits.entry(station).or_default() += share);
@@ -226,7 +227,7 @@ impl Design<'_> {
             }
         }
         let mut visits: Vec<(usize, f64)> = visits.into_iter().collect();
-        visits.sort_by(|a, b| b.1.total_cmp(&a.1));
+        visits.order_by(|a, b| b.1.total_cmp(&a.1));
         let work = |(station, visits): (usize, f64)| {
             Some((
                 station,

@@ -21,7 +21,7 @@ use crate::tally::{Edge, Exit, JourneyMeters, Layout, Meter, TimeSpent, Windows,
 use controls::SliceControls;
 use feed::{Feed, SLICE};
 use journey::{EndToEnd, Journey};
-use kendall_model::Origin;
+use kendall_model::{Origin, Sorting};
 use stage::Stage;
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ impl FastPath {
         let draws = StationDraws::all(&plan.model, streams, &plan.timebase);
         let stage = |(station, draws)| Stage::new(plan, station, draws);
         let mut stages: Vec<Stage> = draws.into_iter().enumerate().map(stage).collect();
-        stages.sort_by_key(|stage| places[stage.index]);
+        stages.order_by_key(|stage| places[stage.index]);
         let mut path = Self {
             layout: plan.layout.clone(),
             feeds: plan.model.active_sources().filter_map(feed).collect(),

@@ -5,9 +5,8 @@
 
 use crate::tally::Layout;
 use kendall_model::{
-    Arrivals, Discipline, Distribution, Model, Origin, Source, Station, Step, Visit,
+    Arrivals, Discipline, Distribution, Model, Origin, Sorting, Source, Station, Step, Visit,
 };
-use std::collections::BTreeSet;
 
 /// Beyond these, blocks get too short to pay.
 const MOST_SOURCES: usize = 16;
@@ -79,7 +78,7 @@ fn source_suits(source: &Source, has_trains: bool) -> bool {
 }
 
 fn topological_order(model: &Model) -> Option<Vec<usize>> {
-    let mut edges = BTreeSet::new();
+    let mut edges = Vec::new();
     for (index, source) in model.active_sources() {
         edges.extend(
             source.route.windows(2).map(|pair| (pair[0].stations()[0], pair[1].stations()[0])),
@@ -88,6 +87,8 @@ fn topological_order(model: &Model) -> Option<Vec<usize>> {
             edges.extend(model.next(index, from).iter().map(|&(to, _)| (from, to)));
         }
     }
+    edges.order();
+    edges.dedup();
     let mut order = Vec::new();
     while order.len() < model.stations.len() {
         let is_ready = |s: &usize| !order.contains(s) && edges.iter().all(|(_, to)| to != s);

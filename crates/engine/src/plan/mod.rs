@@ -9,8 +9,7 @@ use crate::clock::{Clock, Ticks};
 use crate::controls::Controls;
 use crate::draw::{Streams, Timebase};
 use crate::tally::{Boundaries, Layout};
-use kendall_model::{Distribution, Measure, Model, Source, Station, Step};
-use std::collections::BTreeSet;
+use kendall_model::{Distribution, Measure, Model, Sorting, Source, Station, Step};
 use std::sync::Arc;
 use survey::Survey;
 
@@ -176,7 +175,9 @@ fn layout(model: &Model, measure: &Measure, clock: Clock) -> Layout {
         quantiles_named: _,
     } = measure;
     let exact = number_prob.iter().flat_map(|&k| [k.saturating_sub(1), k]);
-    let levels: BTreeSet<u64> = exact.chain(number_tail.iter().copied()).collect();
+    let mut levels: Vec<u64> = exact.chain(number_tail.iter().copied()).collect();
+    levels.order();
+    levels.dedup();
     Layout {
         clock,
         on_grain: model.stations.iter().all(|station| !station.discipline.shares_servers()),
@@ -186,7 +187,7 @@ fn layout(model: &Model, measure: &Measure, clock: Clock) -> Layout {
         periods: model.periods.as_ref().map_or(0, |periods| periods.count()),
         wait_thresholds: measure.wait_thresholds().iter().map(|&x| clock.duration(x)).collect(),
         sojourn_thresholds: sojourn_tail.iter().map(|&x| clock.duration(x)).collect(),
-        levels: levels.into_iter().collect(),
+        levels,
     }
 }
 

@@ -4,7 +4,7 @@ use super::arrangement::Arrangement;
 use super::series::Sample;
 use super::{Material, quantity, sweep};
 use crate::{label, number, view::periods};
-use kendall_model::Metric;
+use kendall_model::{Metric, Sorting};
 use kendall_results::{Point, Report, ResultName, Row, Status, Verdict};
 
 const MOST_FIGURES: usize = 6;
@@ -78,7 +78,7 @@ fn extremes(material: &Material) -> Vec<KeyFigure> {
     let values =
         points.filter_map(|(at, point)| Some((Sample::new(0.0, point.row(name)).best()?, at)));
     let mut values: Vec<(f64, usize)> = values.collect();
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    values.order_by(|a, b| a.0.total_cmp(&b.0));
     let ends = [(values.first(), ", the lowest"), (values.last(), ", the highest")];
     ends.into_iter().filter_map(|(end, which)| of_point(material, end?.1, name, which)).collect()
 }

@@ -6,6 +6,7 @@ use super::plot::omission;
 use super::spread;
 use crate::label;
 use crate::settings::{Settings, value_at};
+use kendall_model::{Sorting, sort_numbers};
 use kendall_results::{Point, Report};
 use std::collections::HashMap;
 
@@ -147,7 +148,7 @@ impl<'a> Arrangement<'a> {
         if !self.is_numeric() {
             return Axis::categorical(&self.name, self.categories.clone());
         }
-        settings.sort_by(f64::total_cmp);
+        sort_numbers(&mut settings);
         let [low, middle, high] = [0, 1, 2].map(|half| settings[half * (settings.len() - 1) / 2]);
         let axis = if low > 0.0 && high >= 100.0 * low && middle < 0.15 * high {
             Axis::logarithmic(&self.title(), (low, high))
@@ -205,7 +206,7 @@ fn curves(
         });
         curves[place].points.push((xs[index], index));
     }
-    curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    curves.iter_mut().for_each(|curve| curve.points.order_by(|a, b| a.0.total_cmp(&b.0)));
     curves
 }
 

@@ -9,6 +9,7 @@ use super::plot::MOST_SERIES;
 use super::spread;
 use crate::label;
 use crate::settings::Settings;
+use kendall_model::Sorting;
 use kendall_results::{Report, Status};
 
 const MOST_PANELS: usize = 6;
@@ -115,7 +116,7 @@ impl Comparisons {
             named.truncate(if all_named { 1 } else { MOST_PANELS - 1 });
             let mut stops = spread(done.clone(), MOST_POSITIONS / curves.len());
             stops.extend(last.filter(|last| !stops.contains(last)));
-            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+            stops.order_by(|a, b| a.0.total_cmp(&b.0));
             // A point keeps the colour that it has among the curves of a distribution.
             let style = |stop: &(f64, usize), otherwise: usize| match done.len() <= MOST_SERIES {
                 true => done.iter().position(|one| one == stop).unwrap_or(0),

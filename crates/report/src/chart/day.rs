@@ -9,7 +9,7 @@ use super::series::{Sample, Series};
 use super::{Material, Subject, quantity, scopes, steps};
 use crate::label;
 use crate::view::periods::{self, Expected};
-use kendall_model::{Limit, Metric};
+use kendall_model::{Limit, Metric, Sorting};
 use kendall_results::{Demand, PeriodTable, Point, ResultName};
 
 /// The first charts take a row each, so that their times line up.
@@ -165,7 +165,7 @@ impl<'a> Day<'a> {
             }
         }
         groups.truncate(MOST_RESULTS);
-        groups.sort_by_key(|group| {
+        groups.order_by_key(|group| {
             (group[0].metric != Metric::Wait, group[0].metric != Metric::ServiceLevel)
         });
         for prefix in ["source.", "station."].into_iter().filter(|_| is_alone) {

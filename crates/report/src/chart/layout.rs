@@ -1,5 +1,6 @@
 //! Where the nodes of a network go. Nothing here is random.
 
+use kendall_model::Sorting;
 use kendall_results::{Diagram, NodeKind};
 use std::collections::VecDeque;
 
@@ -52,7 +53,7 @@ pub fn layered(diagram: &Diagram) -> Vec<Place> {
                 let rows: Vec<f64> = feeding.map(|edge| places[edge.from].1).collect();
                 rows.iter().sum::<f64>() / rows.len().max(1) as f64
             };
-            layer.sort_by(|&a, &b| pull(a).total_cmp(&pull(b)));
+            layer.order_by(|&a, &b| pull(a).total_cmp(&pull(b)));
             let x = if band % 2 == 0 { column } else { MOST_COLUMNS - 1 - column };
             for (row, &node) in layer.iter().enumerate() {
                 places[node] = (x as f64, top + (height - layer.len() as f64) / 2.0 + row as f64);

@@ -7,6 +7,7 @@ use super::numbers::Numbers;
 use super::{Chart, Subject};
 use crate::number;
 use crate::view::periods::over_all_periods;
+use kendall_model::Sorting;
 use kendall_results::{Diagram, DiagramEdge, DiagramNode, NodeKind};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -301,7 +302,7 @@ impl<'a> Drawing<'a> {
 
 fn ranked_loads(diagram: &Diagram, title: &str) -> Option<Chart> {
     let mut loads: Vec<f64> = loads(diagram).collect();
-    loads.sort_by(|a, b| b.total_cmp(a));
+    loads.order_by(|a, b| b.total_cmp(a));
     let y = Axis::linear("load ρ (busy fraction)", (0.0, loads.first()?.max(1.0)), false);
     let x = Axis::linear("stations, the busiest first", (0.0, loads.len() as f64), true);
     let caption = format!(

@@ -5,6 +5,7 @@ use super::canvas::{self, Area, Drawn, FAINT, FULL, INK, Key, LETTER, Legend, Pl
 use super::numbers::Numbers;
 use super::{Chart, Subject};
 use crate::label;
+use kendall_model::Sorting;
 use kendall_results::SamplePath;
 use plotters::style::text_anchor::HPos;
 
@@ -112,7 +113,7 @@ pub fn stairs(start: u64, up: &[f64], down: &[f64], end: f64) -> Stairs {
     let rises = up.iter().map(|&time| (time, 1.0));
     let falls = down.iter().map(|&time| (time, -1.0));
     let mut changes: Vec<(f64, f64)> = rises.chain(falls).filter(|&(time, _)| time < end).collect();
-    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    changes.order_by(|a, b| a.0.total_cmp(&b.0));
     let (mut corners, mut level) = (vec![(0.0, start as f64)], start as f64);
     for instant in changes.chunk_by(|a, b| a.0 == b.0) {
         corners.push((instant[0].0, level));

@@ -8,6 +8,7 @@ use super::guide::{self, Guide};
 use super::numbers::{Numbers, rounded};
 use super::series::{Sample, Series};
 use super::{Chart, spread, steps};
+use kendall_model::Sorting;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -235,7 +236,7 @@ impl Plot {
         let (_, half_bar) = panel.lane(0);
         let bar_width = place(half_bar, 0.0).0 - place(-half_bar, 0.0).0;
         let mut order: Vec<(usize, &Series)> = panel.series.iter().enumerate().collect();
-        order.sort_by_key(|(_, series)| series.style.is_some());
+        order.order_by_key(|(_, series)| series.style.is_some());
         for &(index, series) in &order {
             match series.style {
                 _ if self.is_by_period() => steps::draw(area, series, &panel.x.boundaries, place),

@@ -9,7 +9,7 @@ use super::tails::{self, Drawing};
 use super::{Material, Subject, quantity, sweep};
 use crate::label;
 use crate::view::periods::over_all_periods;
-use kendall_model::{Limit, Metric};
+use kendall_model::{Limit, Metric, Sorting};
 use kendall_results::{Point, ResultName};
 
 /// Of more scopes than this, only those with the highest values are drawn.
@@ -68,7 +68,7 @@ fn bars(subjects: &[Subject], prefix: &str, noun: &str, metric: Metric) -> Optio
         let mut rows: Vec<_> =
             shown.iter().filter_map(|scope| subjects[0].point.row(&name(scope))).collect();
         let value = |row| Sample::new(0.0, Some(row)).best().unwrap_or(0.0);
-        rows.sort_by(|a, b| value(b).total_cmp(&value(a)));
+        rows.order_by(|a, b| value(b).total_cmp(&value(a)));
         shown = rows.iter().take(MOST_BARS).map(|row| row.name.scope.as_str()).collect();
     }
     shown.get(1)?;

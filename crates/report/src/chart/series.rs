@@ -1,6 +1,6 @@
 //! The values of one result along an axis: simulated points, and theory's curve.
 
-use kendall_model::TheoryKind;
+use kendall_model::{Sorting, TheoryKind};
 use kendall_results::Row;
 
 /// What a row gives to be drawn at `x`. With nothing, it breaks the curve.
@@ -75,7 +75,7 @@ pub struct Series {
 
 impl Series {
     pub fn new(name: &str, style: usize, mut samples: Vec<Sample>) -> Self {
-        samples.sort_by(|a, b| a.x.total_cmp(&b.x));
+        samples.order_by(|a, b| a.x.total_cmp(&b.x));
         Self { name: name.into(), style: Some(style), samples }
     }
 

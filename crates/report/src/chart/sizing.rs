@@ -9,7 +9,7 @@ use super::series::{Sample, Series};
 use super::{Material, quantity, sweep};
 use crate::view::sizing::{self as wording, is_count};
 use crate::{label, number};
-use kendall_model::Limit;
+use kendall_model::{Limit, Sorting};
 use kendall_results::{Report, Sizing, SizingMethod, TargetOutcome, Trial};
 
 const MOST_TARGETS: usize = 4;
@@ -49,7 +49,7 @@ pub fn setting_remark(report: &Report) -> Option<String> {
 /// The trials near the answer, in order; all of them if there is no answer.
 fn trials_in_view(sizing: &Sizing) -> Vec<&Trial> {
     let mut trials: Vec<&Trial> = sizing.trials.iter().chain(&sizing.curve).collect();
-    trials.sort_by(|a, b| a.setting.total_cmp(&b.setting));
+    trials.order_by(|a, b| a.setting.total_cmp(&b.setting));
     trials.dedup_by_key(|trial| trial.setting);
     let Some(answer) = sizing.meets.as_ref().map(|trial| trial.setting) else { return trials };
     let near = match sizing.curve.len() {

@@ -8,7 +8,7 @@ use super::plot::{MOST_SERIES, Panel, Plot, omission};
 use super::series::{Sample, Series};
 use super::{Material, quantity, spread, tails};
 use crate::{label, view};
-use kendall_model::{Limit, Metric};
+use kendall_model::{Limit, Metric, Sorting};
 use kendall_results::{Point, Report, ResultName, TheoryCurve};
 use std::collections::BTreeMap;
 
@@ -78,7 +78,7 @@ pub fn samples(material: &Material, curve: &Curve, name: &ResultName) -> Vec<Sam
         sample.theory.is_some() && (rises_past || neighbours.iter().any(is_alike))
     };
     let mut samples: Vec<Sample> = further.filter(fits).chain(run.iter().copied()).collect();
-    samples.sort_by(|a, b| a.x.total_cmp(&b.x));
+    samples.order_by(|a, b| a.x.total_cmp(&b.x));
     samples
 }
 

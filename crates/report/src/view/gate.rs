@@ -6,6 +6,7 @@ use crate::document::{Block, Cell, Table, Tone};
 use crate::settings::Settings;
 use crate::view::periods::{self, Expected};
 use crate::{label, number};
+use kendall_model::Sorting;
 use kendall_results::{Gate, GateCase, GateOutcome, Point, ResultName, Verdict};
 use std::collections::{HashMap, HashSet};
 
@@ -107,7 +108,7 @@ fn trouble(point: &Point, case: &GateCase, most: usize) -> Vec<Block> {
     if open.is_empty() {
         open.extend(with(Verdict::Inconclusive));
     }
-    open.sort_by_key(|row| row.name.metric.is_quantile());
+    open.order_by_key(|row| row.name.metric.is_quantile());
     let rows: Vec<_> = with(Verdict::Differs).chain(open).map(|row| (&bare, row)).collect();
     let mut blocks = Vec::new();
     if !rows.is_empty() {

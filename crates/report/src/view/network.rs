@@ -5,6 +5,7 @@ use super::scopes::Scope;
 use crate::document::{Block, Table};
 use crate::{label, number, terminal};
 use kendall_model::Metric::{self, *};
+use kendall_model::Sorting;
 use kendall_results::{Point, ResultName, Row};
 
 /// Up to this many are all listed, in the scenario's order.
@@ -95,7 +96,7 @@ fn listing(
 fn worst_of<'a>(scopes: &[Scope<'a>], metric: Metric) -> Vec<Scope<'a>> {
     let mut ranked: Vec<(f64, Scope)> =
         scopes.iter().map(|&scope| (scope.value(metric).unwrap_or(0.0), scope)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.order_by(|a, b| b.0.total_cmp(&a.0));
     let ranked = ranked.into_iter().map(|(_, scope)| scope).enumerate();
     let kept = ranked.filter(|(rank, scope)| *rank < WORST || scope.0.iter().any(cells::differs));
     kept.map(|(_, scope)| scope).collect()

@@ -2,7 +2,7 @@
 
 use crate::view::{self, cells};
 use crate::{label, number};
-use kendall_model::{Limit, Metric};
+use kendall_model::{Limit, Metric, Sorting};
 use kendall_results::{ExpectationOutcome, PeriodTable, Point, Report, ResultName, Row, Verdict};
 
 /// A list of periods names at most this many runs of them.
@@ -86,7 +86,7 @@ pub fn ranked(point: &Point, name: &ResultName) -> Vec<usize> {
     let values = rows(point, name).into_iter().enumerate();
     let mut values: Vec<(usize, f64)> =
         values.filter_map(|(period, row)| Some((period, sign * value(row?)?))).collect();
-    values.sort_by(|a, b| a.1.total_cmp(&b.1));
+    values.order_by(|a, b| a.1.total_cmp(&b.1));
     values.into_iter().map(|(period, _)| period).collect()
 }
 

@@ -5,7 +5,7 @@ use crate::document::{Block, Cell, Table, Tone};
 use crate::settings::Settings;
 use crate::unit::Unit;
 use crate::{label, number};
-use kendall_model::Limit;
+use kendall_model::{Limit, Sorting};
 use kendall_results::{Point, Report, Sizing, SizingMethod, TargetOutcome, Trial, Verdict};
 
 /// The most notes on a sweep's points that are shown without `--all`.
@@ -256,7 +256,7 @@ fn sweep(report: &Report, sizing: &Sizing, all: bool) -> Vec<Block> {
 /// Each note once, with the points that it is about. Those on missing answers come first.
 pub fn notes(rows: &[(&Point, &Sizing)], settings: &Settings, most: usize) -> Vec<Block> {
     let mut noted: Vec<_> = rows.iter().filter(|(_, found)| found.note.is_some()).collect();
-    noted.sort_by_key(|(_, found)| found.is_answered());
+    noted.order_by_key(|(_, found)| found.is_answered());
     let texts = label::distinct(noted.iter().filter_map(|(_, found)| found.note.as_ref()));
     let block = |&text: &&String| {
         let about = noted.iter().filter(|(_, found)| found.note.as_ref() == Some(text));

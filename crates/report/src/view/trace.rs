@@ -3,7 +3,7 @@
 use crate::document::{Block, Cell, Table, Tone};
 use crate::unit::Unit;
 use crate::{label, number};
-use kendall_model::Dimension;
+use kendall_model::{Dimension, Sorting};
 use kendall_results::{LittlesLaw, PeriodStart, Trace, TraceEvent};
 
 pub fn blocks(trace: &Trace) -> Vec<Block> {
@@ -52,7 +52,7 @@ enum Line<'a> {
 fn lines(trace: &Trace) -> Vec<Line<'_>> {
     let events = trace.events.iter().map(Line::Event);
     let mut lines: Vec<Line> = trace.periods.iter().map(Line::Period).chain(events).collect();
-    lines.sort_by(|a, b| a.time().total_cmp(&b.time()));
+    lines.order_by(|a, b| a.time().total_cmp(&b.time()));
     lines
 }
 

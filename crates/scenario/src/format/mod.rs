@@ -12,6 +12,7 @@ pub use schema::schema;
 use crate::document::Node;
 use crate::error::{Result, shorten};
 use crate::units::Kind;
+use kendall_model::Sorting;
 use kendall_model::limits::MAGNITUDE;
 
 pub struct Key {
@@ -155,7 +156,7 @@ impl Shape {
             (Self::Either(shapes), _) => shapes.iter().flat_map(Self::key_names).collect(),
             _ => Vec::new(),
         };
-        names.sort_unstable();
+        names.order();
         names.dedup();
         names
     }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fields::Fields;
 use crate::format::{self, ARRIVALS_FILE, CROWD, FILE, LOG_FILE, PROCESSES};
 use crate::units::{Kind, tidy};
-use kendall_model::{Arrivals, Origin, limits};
+use kendall_model::{Arrivals, Origin, limits, sort_numbers};
 
 const SILENT: Arrivals = Arrivals::Poisson { rate: 0.0 };
 
@@ -47,7 +47,7 @@ impl Reader<'_> {
                 fields.excludes("times", of_file.chain(["column"]))?;
                 let speed = fields.optional("speed")?.unwrap_or(1.0);
                 let mut times = fields.numbers("times")?;
-                times.sort_by(f64::total_cmp);
+                sort_numbers(&mut times);
                 Arrivals::Trace { times: rescaled(times.into_iter(), 1.0 / speed, node)? }
             }
         };

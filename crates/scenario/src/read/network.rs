@@ -11,7 +11,7 @@ use crate::fields::Fields;
 use crate::format::{DEMAND, HUGE, LINK, NETWORK, TINY};
 use crate::units::{Kind, tidy};
 use indexmap::IndexMap;
-use kendall_model::{Arrivals, Origin, Source, Station, Step, Warning, limits};
+use kendall_model::{Arrivals, Origin, Sorting, Source, Station, Step, Warning, limits};
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
@@ -85,7 +85,7 @@ impl Network<'_> {
     /// Finds the cheapest paths, with one search for each destination.
     fn route(&self, demands: &mut [Demand]) -> Result<()> {
         let mut pending: Vec<&mut Demand> = demands.iter_mut().filter(|d| !d.routed).collect();
-        pending.sort_by_key(|demand| demand.path[1]);
+        pending.order_by_key(|demand| demand.path[1]);
         let mut hops = 0;
         for group in pending.chunk_by_mut(|a, b| a.path[1] == b.path[1]) {
             let next = self.topology.next_hops(group[0].path[1]);

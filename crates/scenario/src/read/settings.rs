@@ -9,7 +9,7 @@ use crate::result_name::ResultNames;
 use crate::{nested, path, range};
 use kendall_model::{
     Arrivals, Expectation, Experiment, Length, Limit, Measure, Model, ResultKey, RunSettings,
-    limits,
+    limits, sort_numbers,
 };
 
 /// `[expect]` with each result under its whole name, whether or not that was in quotes.
@@ -190,7 +190,7 @@ fn read_measure(fields: &Fields) -> Result<Measure> {
     let list = |name: &str| -> Result<Vec<f64>> {
         let Some(node) = fields.get(name) else { return Ok(Vec::new()) };
         let mut list = fields.entries(name, &range::values(node, limits::MEASURES)?)?;
-        list.sort_by(f64::total_cmp);
+        sort_numbers(&mut list);
         list.dedup();
         Ok(list)
     };

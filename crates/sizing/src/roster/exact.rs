@@ -2,7 +2,7 @@
 
 use super::question::{Check, Question, Role};
 use super::readings::{Reading, Readings};
-use kendall_model::{Limit, Metric, ResultKey, Scope};
+use kendall_model::{Limit, Metric, ResultKey, Scope, Sorting};
 use kendall_results::Verdict;
 use kendall_theory::{PeriodSolver, Stability};
 
@@ -110,7 +110,7 @@ impl Solver {
         let changed = servers.iter().zip(&self.last_met).position(|(now, then)| now != then);
         let checks = question.checks.iter().enumerate();
         let mut checks: Vec<_> = checks.filter(|(_, c)| !question.is_waived(c, servers)).collect();
-        checks.sort_by_key(|(_, check)| {
+        checks.order_by_key(|(_, check)| {
             let distance =
                 check.key.period.map_or(usize::MAX, |p| p.abs_diff(changed.unwrap_or(0)));
             (check.role != Role::Required, distance)

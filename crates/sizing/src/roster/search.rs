@@ -7,7 +7,7 @@
 use super::judge::{Effort, Judge};
 use super::question::{Question, Role};
 use super::readings::Readings;
-use kendall_model::limits;
+use kendall_model::{Sorting, limits};
 use kendall_results::Verdict;
 
 /// With more periods than this, several are lowered in one trial before each is tried alone.
@@ -357,7 +357,7 @@ impl<'a> Search<'a> {
             // taken in order, which lets theory go on from where it was.
             if self.question.targets.iter().any(|t| t.key.period.is_none() && !t.every_period) {
                 let standings = self.standings(&self.readings);
-                open.sort_by(|&a, &b| standings[b].1.total_cmp(&standings[a].1));
+                open.order_by(|&a, &b| standings[b].1.total_cmp(&standings[a].1));
             }
             let groups: Vec<Vec<usize>> = match is_alone {
                 true => open.iter().map(|&period| vec![period]).collect(),

@@ -14,7 +14,7 @@ use super::rules::{Rules, Size};
 use super::space::Space;
 use crate::analysis::StationLoad;
 use crate::prediction::Prediction;
-use kendall_model::{Measure, Model, ResultKey, Scope, Warning};
+use kendall_model::{Measure, Model, ResultKey, Scope, Sorting, Warning};
 
 /// A chain that seems to need this many times the budget is not tried. The count is that rough.
 const HOPELESS: f64 = 4.0;
@@ -97,7 +97,7 @@ impl Solver<'_> {
         let wanted = self.routes.stations().filter(|&station| self.is_wanted(station));
         let mut parts: Vec<(usize, Part)> =
             wanted.map(|station| (station, part(station))).collect();
-        parts.sort_by_key(|(_, part)| std::cmp::Reverse(part.stations.len()));
+        parts.order_by_key(|(_, part)| std::cmp::Reverse(part.stations.len()));
         for (station, part) in parts {
             let was_solved = |(tried, failure): &(Part, Option<Declined>)| {
                 failure.is_none() && tried.stations.contains(&station)

@@ -37,7 +37,8 @@ impl Elimination {
         }
         let mut heap: BinaryHeap<_> =
             (0..rows.len()).map(|i| Reverse((to[i].len() * from[i].len(), i))).collect();
-        let mut remaining: BTreeSet<usize> = (0..rows.len()).collect();
+        let mut remaining = BTreeSet::new();
+        remaining.extend(0..rows.len());
         let (mut pivots, mut work) = (Vec::new(), 0);
         while let Some(Reverse((cost, state))) = heap.pop() {
             if !remaining.contains(&state) || cost != to[state].len() * from[state].len() {

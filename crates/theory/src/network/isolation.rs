@@ -5,7 +5,7 @@ use super::values::{Value, Values};
 use crate::single;
 use kendall_model::{
     Arrivals, Distribution, Measure, Metric, Model, Origin, Pick, Scope, Source, Station, Step,
-    Visit, Warning, WhenFull,
+    Visit, Warning, WhenFull, sort_numbers,
 };
 use std::collections::{BTreeMap, HashMap};
 
@@ -188,7 +188,7 @@ impl Isolated {
         let mut measure = measure.clone();
         let earlier = measure.sojourn_tail.iter().map(|&x| before_delay(x, original.delay));
         measure.sojourn_tail.extend(earlier.filter(|&x| x >= 0.0).collect::<Vec<_>>());
-        measure.sojourn_tail.sort_by(f64::total_cmp);
+        sort_numbers(&mut measure.sojourn_tail);
         measure.sojourn_tail.dedup();
         let model = Model::new(sources, vec![station]);
         let solve = || Self::solve(&model, &measure);

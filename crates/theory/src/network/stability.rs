@@ -5,7 +5,7 @@ use super::shortest::Group;
 use super::traffic::{CRITICAL, Traffic};
 use super::{overload, randomness};
 use crate::{Stability, StationLoad};
-use kendall_model::{Discipline, Pick};
+use kendall_model::{Discipline, Pick, sort_numbers};
 use std::collections::HashMap;
 
 struct Judge<'a> {
@@ -201,7 +201,7 @@ impl Judge<'_> {
 
 /// The greatest load on any set of stations from the customers who sample only within it.
 fn joint_load(rate: f64, mut spare: Vec<f64>, sample: usize) -> f64 {
-    spare.sort_by(f64::total_cmp);
+    sort_numbers(&mut spare);
     if spare[0] == 0.0 {
         return f64::INFINITY;
     }

@@ -69,7 +69,9 @@ impl Tails {
         let sources = network.starts().map(|(class, entry)| (Scope::Source(class), onward[entry]));
         let stations = network.stations().map(|s| (Scope::Station(s), self.stations[s]));
         let scopes = [(Scope::System, system)].into_iter().chain(sources).chain(stations);
-        scopes.filter(|(_, indices)| indices.1 < LIGHT).collect()
+        let mut heavy = BTreeMap::new();
+        heavy.extend(scopes.filter(|(_, indices)| indices.1 < LIGHT));
+        heavy
     }
 }
 

@@ -2,7 +2,6 @@
 
 use crate::prediction::Prediction;
 use kendall_model::{Dimension, Metric, ResultKey, Scope, TheoryKind};
-use std::collections::BTreeMap;
 
 #[derive(Clone, Debug)]
 pub(super) struct Value {
@@ -11,8 +10,9 @@ pub(super) struct Value {
     pub model: String,
 }
 
+/// In the order of their metrics, and then of the bits of their arguments.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Values(BTreeMap<(Metric, Option<u64>), Value>);
+pub(super) struct Values(Vec<((Metric, Option<u64>), Value)>);
 
 impl Value {
     pub fn exact(value: f64, model: &str) -> Self {
@@ -37,8 +37,16 @@ impl Values {
             if metric.dimension() == Dimension::Probability || metric == Metric::Utilization {
                 value.value = value.value.min(1.0);
             }
-            self.0.insert((metric, at.map(f64::to_bits)), value);
+            match self.place(metric, at) {
+                Ok(place) => self.0[place].1 = value,
+                Err(place) => self.0.insert(place, ((metric, at.map(f64::to_bits)), value)),
+            }
         }
+    }
+
+    /// Where a value is, or else where it would go.
+    fn place(&self, metric: Metric, at: Option<f64>) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&(metric, at.map(f64::to_bits)), |entry| entry.0)
     }
 
     pub fn offer_all(&mut self, other: &Self) {
@@ -46,7 +54,7 @@ impl Values {
     }
 
     pub fn get(&self, metric: Metric, at: Option<f64>) -> Option<&Value> {
-        self.0.get(&(metric, at.map(f64::to_bits)))
+        self.place(metric, at).ok().map(|place| &self.0[place].1)
     }
 
     pub fn exact(&self, metric: Metric) -> Option<f64> {
@@ -54,11 +62,11 @@ impl Values {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Metric, Option<f64>, &Value)> {
-        self.0.iter().map(|(&(metric, at), value)| (metric, at.map(f64::from_bits), value))
+        self.0.iter().map(|((metric, at), value)| (*metric, at.map(f64::from_bits), value))
     }
 
     pub fn retain(&mut self, keep: impl Fn(Metric, Option<f64>, &Value) -> bool) {
-        self.0.retain(|&(metric, at), value| keep(metric, at.map(f64::from_bits), value));
+        self.0.retain(|((metric, at), value)| keep(*metric, at.map(f64::from_bits), value));
     }
 
     pub fn into_predictions(self, scope: Scope) -> impl Iterator<Item = Prediction> {

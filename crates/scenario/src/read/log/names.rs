@@ -3,6 +3,7 @@
 use crate::document::{Node, Value};
 use crate::{files, format};
 use indexmap::IndexSet;
+use kendall_model::Sorting;
 use kendall_sheet::Selection;
 
 const COLUMN_KEYS: [&str; 4] = ["column", "since", "date_column", "count_column"];
@@ -77,7 +78,7 @@ pub fn of_source(arrivals: &Node, users: &[&Node]) -> Selection {
         });
     }
     for columns in [&mut selection.time_columns, &mut selection.amount_columns] {
-        columns.sort();
+        columns.order();
         columns.dedup();
     }
     selection

@@ -9,7 +9,7 @@ use crate::format::FORECAST;
 use crate::read::log::{factor, unstated_unit};
 use crate::read::{Reader, within_limit};
 use crate::units::{Kind, split_number, tidy};
-use kendall_model::{Warning, limits};
+use kendall_model::{Warning, limits, sort_numbers};
 use kendall_sheet::{ClockColumn, Content, Selection, Series, plain_spelling};
 
 /// The seconds by which a file's clock times may be off, as they are rounded.
@@ -180,7 +180,7 @@ fn step(column: &ClockColumn, row: usize) -> f64 {
 /// Whether a column tells when each row is, as durations and a date that never changes do not.
 fn is_schedule(column: &ClockColumn) -> bool {
     let mut steps: Vec<f64> = (1..column.cells.len()).map(|row| step(column, row)).collect();
-    steps.sort_by(f64::total_cmp);
+    sort_numbers(&mut steps);
     let is_time_of_day = column.cells.iter().any(|(cell, _)| cell.contains(':'));
     let Some(&usual) = steps.get(steps.len() / 2) else { return column.is_first && is_time_of_day };
     let alike = steps.iter().filter(|&&step| step == usual).count();

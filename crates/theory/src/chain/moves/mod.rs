@@ -24,6 +24,7 @@ pub use tag::{Watch, Watched};
 use super::budget::{Budget, Declined, Outcome};
 use super::rules::{Destination, Rules};
 use bulk::Parties;
+use kendall_model::Sorting;
 use routing::Mover;
 use state::Place;
 
@@ -164,7 +165,7 @@ impl<'a> Moves<'a> {
                     None => self.finish(branch),
                 }
             }
-            paused.sort_by(|a, b| (&a.state, &a.steps).cmp(&(&b.state, &b.steps)));
+            paused.order_by(|a, b| (&a.state, &a.steps).cmp(&(&b.state, &b.steps)));
             paused.dedup_by(|later, first| {
                 let is_same = (&later.state, &later.steps) == (&first.state, &first.steps);
                 first.rate += if is_same { later.rate } else { 0.0 };

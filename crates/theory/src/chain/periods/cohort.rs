@@ -8,6 +8,7 @@ use super::flow::{Walk, Weight, Weights};
 use super::graph::{Occasion, Role};
 use crate::chain::bounded::Bounded;
 use crate::chain::budget::{Budget, Outcome};
+use kendall_model::sort_numbers;
 
 /// A customer who was dropped is taken to stay up to this many times as long as any was followed.
 const LONGEST_STAY: f64 = 1.5;
@@ -69,7 +70,7 @@ impl Day {
         (walk.keeps_history, walk.times) = (true, Some(Vec::new()));
         let cuts = ages.iter().map(|age| end - age).filter(|&cut| start < cut && cut < end);
         let mut cuts: Vec<f64> = cuts.chain([start, end]).collect();
-        cuts.sort_by(f64::total_cmp);
+        sort_numbers(&mut cuts);
         let (mut snapshots, mut time) = (Vec::new(), start);
         for cut in cuts {
             self.flow.run(&mut walk, period, cut - time, budget)?;

@@ -25,7 +25,9 @@ use super::results::MARKOV_CHAIN;
 use super::routes::Routes;
 use crate::prediction::Prediction;
 use day::Day;
-use kendall_model::{Dimension, Measure, Metric, Model, ResultKey, Scope, TheoryKind, Warning};
+use kendall_model::{
+    Dimension, Measure, Metric, Model, ResultKey, Scope, Sorting, TheoryKind, Warning,
+};
 use scopes::ScopePlan;
 use std::collections::{HashMap, HashSet, hash_map::Entry};
 use values::Followed;
@@ -65,7 +67,7 @@ pub(crate) fn solve(
         .map(|stations| influence.whole_part(&stations))
         .filter(|part| *part != whole)
         .collect();
-    parts.sort_by(|a, b| (a.stations.len(), &a.stations).cmp(&(b.stations.len(), &b.stations)));
+    parts.order_by(|a, b| (a.stations.len(), &a.stations).cmp(&(b.stations.len(), &b.stations)));
     parts.dedup();
     let (mut failures, mut too_large) = (vec![failure], 0);
     for part in parts {
@@ -121,7 +123,7 @@ impl Solver<'_> {
             let keys = self.lacking(plan.scope, true).into_iter();
             wanted.extend(keys.filter(|key| key.metric.is_quantile()).map(|key| (key, plan)));
         }
-        wanted.sort_by_key(|(key, _)| key.period);
+        wanted.order_by_key(|(key, _)| key.period);
         // Scopes with the same customers share their quantiles.
         let mut found = HashMap::new();
         for (key, plan) in wanted {

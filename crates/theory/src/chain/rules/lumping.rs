@@ -2,6 +2,7 @@
 
 use super::{Count, Destination, Emitter, Kind, Order, Rules, StationRules};
 use crate::chain::routes::{Choice, Route};
+use kendall_model::Sorting;
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -109,7 +110,7 @@ fn form_pools(rules: &mut Rules, station: usize) {
     let mut streams: Vec<(u16, f64)> = (rules.stations[station].kinds())
         .filter_map(|kind| Some((kind, poisson_rate(rules, station, kind)?)))
         .collect();
-    streams.sort_by_key(|stream| way_of_waiting(stream.0));
+    streams.order_by_key(|stream| way_of_waiting(stream.0));
     let sets = streams.chunk_by(|a, b| way_of_waiting(a.0) == way_of_waiting(b.0));
     for set in sets.filter(|set| set.len() > 1).collect::<Vec<_>>() {
         let total: f64 = set.iter().map(|stream| stream.1).sum();

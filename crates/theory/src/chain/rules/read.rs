@@ -11,7 +11,9 @@ use crate::chain::budget::{Declined, Outcome};
 use crate::chain::parts::Part;
 use crate::chain::routes::{Choice, Route, Routes, Stop};
 use crate::single::is_poisson_source;
-use kendall_model::{Discipline, Distribution, Model, Origin, Servers, Source, Station, Visit};
+use kendall_model::{
+    Discipline, Distribution, Model, Origin, Servers, Sorting, Source, Station, Visit,
+};
 
 /// A part with more stations is hopeless, and would be slow even to read.
 const MOST_STATIONS: usize = 100;
@@ -31,7 +33,7 @@ impl Rules {
         let stops = part.stations.iter().flat_map(|&station| &routes.stops_at[station]);
         let mut reader =
             Reader { routes, part, stops: stops.copied().collect(), times: Vec::new() };
-        reader.stops.sort_unstable();
+        reader.stops.order();
         let stations: Outcome<Vec<_>> = part.stations.iter().map(|&s| reader.station(s)).collect();
         let (mut stations, sources) = (stations?, reader.sources()?);
         let stops: Vec<&Stop> = reader.stops.iter().map(|&stop| &routes.stops[stop]).collect();

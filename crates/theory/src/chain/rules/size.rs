@@ -2,7 +2,7 @@
 
 use super::{Count, Emitter, Order, Rules, StationRules};
 use crate::chain::routes::{Choice, Routes};
-use kendall_model::Origin;
+use kendall_model::{Origin, Sorting};
 
 /// States less likely than the likeliest by more than e to this power are not counted as needed.
 const DEPTH: f64 = 18.0;
@@ -91,7 +91,7 @@ impl<'a> Queue<'a> {
         let kind = |kind: u16| &rules.kinds[kind as usize];
         let phases = |time: usize| rules.times[time].phases() as f64;
         let mut waiting: Vec<u16> = station.kinds().map(|kind| station.waits_as(kind)).collect();
-        waiting.sort_by_key(|&k| (kind(k).priority, k));
+        waiting.order_by_key(|&k| (kind(k).priority, k));
         waiting.dedup();
         let levels = waiting.chunk_by(|&a, &b| kind(a).priority == kind(b).priority);
         let mut open = levels.clone().next_back().unwrap_or_default().to_vec();

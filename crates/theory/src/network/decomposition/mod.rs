@@ -44,7 +44,7 @@ enum Stream {
 struct Decomposition<'a> {
     network: &'a Network<'a>,
     traffic: &'a Traffic,
-    streams: BTreeMap<usize, Vec<Stream>>,
+    streams: Vec<Vec<Stream>>,
     places: Vec<Place>,
 }
 
@@ -96,22 +96,22 @@ pub(super) fn solve(network: &Network, traffic: &Traffic, known: &[Option<f64>])
     state.places
 }
 
-fn streams(network: &Network) -> BTreeMap<usize, Vec<Stream>> {
+fn streams(network: &Network) -> Vec<Vec<Stream>> {
     let mut moves: BTreeMap<(usize, usize), Vec<(usize, f64)>> = BTreeMap::new();
     for (from, node) in network.nodes.iter().enumerate() {
         for &(to, p) in &node.onward {
             moves.entry((network.place(to), network.place(from))).or_default().push((from, p));
         }
     }
-    let mut streams: BTreeMap<usize, Vec<Stream>> = BTreeMap::new();
+    let mut streams: Vec<_> = (0..network.places()).map(|_| Vec::new()).collect();
     for ((to, from), edges) in moves {
-        streams.entry(to).or_default().push(Stream::Moved { from, edges });
+        streams[to].push(Stream::Moved { from, edges });
     }
     for (_, entry) in network.starts() {
         let source = network.source(entry);
         let scv = source.rate().and_then(|_| single::arrival_scv(source)).unwrap_or(f64::NAN);
         let fresh = Stream::Fresh { rate: source.rate().unwrap_or(1.0), scv };
-        streams.entry(network.place(entry)).or_default().push(fresh);
+        streams[network.place(entry)].push(fresh);
     }
     streams
 }
@@ -131,7 +131,7 @@ impl Decomposition<'_> {
     /// Solves one place afresh, and returns the change in the variability of its departures.
     fn update(&mut self, place: usize, flows: &[f64], pass: &[f64]) -> f64 {
         let (mut rate, mut squares, mut scv) = (0.0, 0.0, 0.0);
-        for stream in &self.streams[&place] {
+        for stream in &self.streams[place] {
             let (own, own_scv) = match stream {
                 Stream::Fresh { rate, scv } => (*rate, *scv),
                 Stream::Moved { from, edges } => {

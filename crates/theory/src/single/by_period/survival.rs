@@ -3,7 +3,7 @@
 use crate::single::budget::{Budget, Outcome};
 use crate::single::numerics::panels::{self, ORDER};
 use crate::single::numerics::shape::Shape;
-use kendall_model::Distribution;
+use kendall_model::{Distribution, sort_numbers};
 use std::collections::HashMap;
 
 /// The share of the mean service that may lie beyond the reach.
@@ -28,7 +28,7 @@ impl Survival {
         let shape = Shape::of(service, budget)?;
         let atoms = shape.atoms.points.iter().map(|atom| atom.0);
         let mut knots: Vec<f64> = shape.knots().chain(atoms).chain([0.0]).collect();
-        knots.sort_by(f64::total_cmp);
+        sort_numbers(&mut knots);
         knots.dedup();
         let panel = |ends: &[f64]| integrate(&shape, ends[0], ends[1], budget);
         let panels: Vec<Moments> = knots.windows(2).map(panel).collect::<Outcome<_>>()?;

@@ -13,8 +13,8 @@ use crate::single::numerics::window::sums_from;
 use crate::single::queue::{Features, Queue};
 use crate::single::recognise;
 use kendall_model::Discipline::{LongestJobFirst, ShortestJobFirst, ShortestRemainingTime};
-use kendall_model::Measure;
 use kendall_model::Metric::{PWait, Wait};
+use kendall_model::{Measure, Sorting};
 use std::array::from_fn;
 
 pub fn solve(queue: &Queue, _: &Measure) -> Outcome<Answer> {
@@ -119,7 +119,7 @@ struct SizeRange {
 fn ranges(shape: &Shape, rate: f64, load: f64, budget: &Budget) -> Outcome<Vec<SizeRange>> {
     let mut marks: Vec<(f64, f64)> =
         shape.knots().map(|x| (x, 0.0)).chain(shape.atoms.points.iter().copied()).collect();
-    marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    marks.order_by(|a, b| a.0.total_cmp(&b.0));
     let (mut ranges, mut from, mut below) = (Vec::new(), 0.0, 0.0);
     for (end, atom) in marks {
         let mut to = end;

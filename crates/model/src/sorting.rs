@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-pub trait Order<T> {
+pub trait Sorting<T> {
     fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering);
 
     fn order_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
@@ -21,7 +21,7 @@ pub trait Order<T> {
     }
 }
 
-impl<T> Order<T> for [T] {
+impl<T> Sorting<T> for [T] {
     fn order_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
         let swaps = swaps(self.len(), &|a, b| compare(&self[a], &self[b]));
         for (place, &other) in swaps.iter().enumerate() {
