@@ -17,8 +17,8 @@ mod tipping;
 mod trust;
 mod workload;
 
-pub use outline::solve;
-pub(crate) use outline::{Outline, RowPlan, bottleneck, failed, is_transient};
+pub(crate) use outline::{Outline, RowPlan, bottleneck, failed};
+pub use outline::{is_transient, solve};
 pub(crate) use rare_work::{RareWork, Shortage};
 pub(crate) use schedule::Schedule;
 pub(crate) use settling::Settling;

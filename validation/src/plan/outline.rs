@@ -5,7 +5,7 @@ use super::losses::PossibleLosses;
 use super::trust::Trust;
 use crate::failure::Failure;
 use kendall_model::{
-    Experiment, Length, Limit, Metric, Model, Periods, ResultKey, Scope, Servers, Warning,
+    Experiment, Length, Limit, Metric, Model, Periods, ResultKey, Scope, Servers, Sorting, Warning,
 };
 use kendall_results::{PeriodTable, Point, ResultName, Row};
 use kendall_theory::{MARKOV_CHAIN, Stability, StationLoad};
@@ -45,7 +45,7 @@ pub(crate) struct RowPlan {
 }
 
 /// Whether the experiment starts empty and has an end, rather than seeking a steady state.
-pub(crate) fn is_transient(experiment: &Experiment) -> bool {
+pub fn is_transient(experiment: &Experiment) -> bool {
     let Experiment { model, run, .. } = experiment;
     matches!(run.length, Length::Horizon(_)) || model.is_replay() || model.is_one_day()
 }
@@ -206,7 +206,7 @@ fn refuse_unstable(loads: &[StationLoad], experiment: &Experiment) -> Result<(),
             _ => None,
         })
         .collect();
-    unstable.sort_by(|a, b| b.0.total_cmp(&a.0));
+    unstable.order_by(|a, b| b.0.total_cmp(&a.0));
     let mut lines: Vec<String> =
         unstable.iter().take(SHOWN).map(|(_, o)| o.message(&experiment.written_units)).collect();
     lines.extend(

@@ -12,7 +12,7 @@ use super::workload::{
 };
 use kendall_model::{Arrivals, Distribution, Model, Origin, Servers, Source, Station, matrix};
 use kendall_theory::StationLoad;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::PI;
 
 /// The delays count as filled when they lack this share of their steady state.
@@ -60,7 +60,7 @@ impl TimeScales {
         if model.sources.iter().any(|source| !source.own_steps.is_empty()) {
             return None;
         }
-        let mut routes = Routes { model, is_delay, known: BTreeMap::new(), hops: 0 };
+        let mut routes = Routes { model, is_delay, known: HashMap::new(), hops: 0 };
         let (mut fill, mut to_watch) = (0.0f64, transit);
         for (class, source) in model.active_sources() {
             let journey = routes.journey(class)?;
@@ -210,7 +210,7 @@ struct Routes<'m> {
     /// For each station, whether its service is a delay.
     is_delay: Vec<bool>,
     /// The services worked out so far, by station and by the class that has its own there.
-    known: BTreeMap<(usize, Option<usize>), Stretch>,
+    known: HashMap<(usize, Option<usize>), Stretch>,
     hops: usize,
 }
 
@@ -225,7 +225,8 @@ impl Routes<'_> {
             let chance = 1.0 / step.stations().len() as f64;
             let visit =
                 |&station: &usize| (station, (chance, journey.then(self.visit(class, station))));
-            places = step.stations().iter().map(visit).collect();
+            places.clear();
+            places.extend(step.stations().iter().map(visit));
             journey = places.values().fold(journey, |journey, &(_, way)| journey.or_longer(way));
         }
         while places.values().map(|&(chance, _)| chance).sum::<f64>() > UNFILLED {

@@ -14,6 +14,7 @@ pub use schema::schema;
 use crate::document::Node;
 use crate::error::{Result, shorten};
 use crate::units::{Kind, written_kind};
+use kendall_model::Sorting;
 use kendall_model::limits::MAGNITUDE;
 
 pub struct Key {
@@ -157,7 +158,7 @@ impl Shape {
             (Self::Either(shapes), _) => shapes.iter().flat_map(Self::key_names).collect(),
             _ => Vec::new(),
         };
-        names.sort_unstable();
+        names.order();
         names.dedup();
         names
     }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fields::Fields;
 use crate::format::{self, ARRIVALS_FILE, CROWD, FILE, LOG_FILE, PROCESSES};
 use crate::units::{Kind, tidy};
-use kendall_model::{Arrivals, Origin, Sending, limits};
+use kendall_model::{Arrivals, Origin, Sending, limits, sort_numbers};
 
 const SILENT: Arrivals = Arrivals::Poisson { rate: 0.0 };
 /// With fewer arrivals in a mean time on, a run would do little else than switch.
@@ -50,7 +50,7 @@ impl Reader<'_> {
                 fields.excludes("times", of_file.chain(["column"]))?;
                 let speed = fields.optional("speed")?.unwrap_or(1.0);
                 let mut times = fields.numbers("times")?;
-                times.sort_by(f64::total_cmp);
+                sort_numbers(&mut times);
                 Arrivals::Trace { times: rescaled(times.into_iter(), 1.0 / speed, node)? }
             }
         };

@@ -6,10 +6,10 @@
 
 use super::recording::{Recording, Summary};
 use super::{Subject, capacity, slots};
-use crate::plan::is_transient;
 use kendall_engine::Control;
-use kendall_model::{Length, Metric};
+use kendall_model::{Length, Metric, Sorting};
 use kendall_results::{PathKind, SamplePath};
+use kendall_validation::is_transient;
 
 /// The events that may be recorded for all points together, and the bounds on one point's share.
 const ALL_EVENTS: usize = 6_000_000;
@@ -34,7 +34,7 @@ pub(super) fn lengths(subjects: &[Subject]) -> Vec<Option<f64>> {
         .filter(|&index| !is_transient(subjects[index].experiment))
         .filter_map(|index| Some((ideal[index]?, index)))
         .collect();
-    steady.sort_by(|a, b| a.0.total_cmp(&b.0));
+    steady.order_by(|a, b| a.0.total_cmp(&b.0));
     let mut lengths = ideal;
     let mut rest = &steady[..];
     while let Some(&(shortest, _)) = rest.first() {
