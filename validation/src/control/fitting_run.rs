@@ -172,9 +172,8 @@ fn gains_by_controls(metric: Metric) -> bool {
     match metric {
         Sojourn | Wait | Number | Queue | PWait | PLoss | PAbandon | ServiceLevel | WaitTail
         | SojournTail | NumberTail | NumberProb | WaitQuantile | SojournQuantile => true,
-        Utilization | Throughput | Hops | Arrived | Completed | Lost | Abandoned | Unfinished => {
-            false
-        }
+        Utilization | Throughput | Hops | Retries | LoadWeightedWait | MaxDelay | MaxNumber
+        | MaxBytes | Arrived | Completed | Lost | Abandoned | Unfinished => false,
     }
 }
 

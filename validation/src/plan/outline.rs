@@ -5,7 +5,7 @@ use super::losses::PossibleLosses;
 use super::trust::Trust;
 use crate::failure::Failure;
 use kendall_model::{
-    Experiment, Length, Limit, Metric, Model, Periods, ResultKey, Scope, Servers, Sorting, Warning,
+    Experiment, Length, Limit, Metric, Periods, ResultKey, Scope, Servers, Sorting, Warning,
 };
 use kendall_results::{PeriodTable, Point, ResultName, Row};
 use kendall_theory::{MARKOV_CHAIN, Stability, StationLoad};

@@ -75,6 +75,7 @@ fn speaks_to(target: &Target, question: &Question, demand: &Demand) -> bool {
         model.reachable(source).len() == 1 && demand.classes.contains(&(source, 1.0))
     };
     let is_everyone = match target.key.scope {
+        Scope::Team(_) => false,
         Scope::Station(own) => own == question.station,
         Scope::System => model.active_sources().all(|(source, _)| comes_only_here(source)),
         Scope::Source(source) => {

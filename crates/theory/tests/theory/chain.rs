@@ -154,6 +154,7 @@ impl<'a> Chain<'a> {
             Scope::System => true,
             Scope::Source(source) => source == class,
             Scope::Station(index) => index == station,
+            Scope::Team(_) => false,
         };
         let mean =
             |f: &dyn Fn(&State) -> f64| self.states.iter().map(|(s, p)| p * f(s)).sum::<f64>();
