@@ -7,8 +7,11 @@ use kendall_model::Experiment;
 use kendall_report::Style;
 use kendall_results::{Gate, GateCase, GateOutcome, Status};
 use kendall_validation::{Control, Options, Outcome, simulate};
+use std::collections::BTreeMap;
 use std::fmt;
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
 const NOTHING_TO_CHECK: &str = "nothing to check: no result has an exact value, and there is no [expect] table. \
     Add the values or limits that you expect";
@@ -78,15 +81,74 @@ pub(crate) fn check_study(
     reproduce: &dyn Fn(Option<usize>) -> Option<String>,
 ) -> GateCase {
     let started = Instant::now();
-    let mut case = unchecked(name, None);
-    let count = study.experiments.len();
-    let mut outcomes = in_order(count, |point| {
+    let outcomes = in_order(study.experiments.len(), |point| {
         let outcome = simulate(&study.experiments[point], options, control);
         if outcome.point.status != Status::Partial {
             count_point();
         }
         outcome
     });
+    conclude(name, study, outcomes, started.elapsed(), reproduce)
+}
+
+/// Simulates the points of several studies, so that no thread waits for the end of one to begin the
+/// next. `work` is given their outcomes, a study at a time, with how long each took.
+pub(crate) fn with_outcomes<T>(
+    studies: &[&Study],
+    options: Options,
+    control: &Control,
+    work: impl FnOnce(&mut dyn FnMut() -> (Vec<Outcome>, Duration)) -> T,
+) -> T {
+    let points = studies.iter().enumerate().flat_map(|(study, Study { experiments, .. })| {
+        experiments.iter().enumerate().map(move |(point, experiment)| (study, point, experiment))
+    });
+    let points: Vec<_> = points.collect();
+    let (sender, receiver) = mpsc::channel();
+    let is_wanted = &AtomicBool::new(true);
+    let simulate_all = move || {
+        // A study with a limit on its time has all threads to itself.
+        let is_timed = |(.., experiment): &(_, _, &Experiment)| experiment.run.max_time.is_some();
+        for group in points.chunk_by(|a, b| a.0 == b.0 || !(is_timed(a) || is_timed(b))) {
+            in_order(group.len(), |index| {
+                let ((study, point, experiment), started) = (group[index], Instant::now());
+                if is_wanted.load(Ordering::Relaxed) {
+                    let outcome = simulate(experiment, options, control);
+                    sender.send((study, point, outcome, [started, Instant::now()])).ok();
+                }
+            });
+        }
+    };
+    let mut ended: Vec<BTreeMap<_, _>> = studies.iter().map(|_| BTreeMap::new()).collect();
+    let mut next = 0;
+    let mut next_study = || {
+        while ended[next].len() < studies[next].experiments.len()
+            && let Ok((study, point, outcome, times)) = receiver.recv()
+        {
+            ended[study].insert(point, (outcome, times));
+        }
+        let (outcomes, times): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut ended[next]).into_values().unzip();
+        next += 1;
+        let span = times.iter().flatten().max().zip(times.iter().flatten().min());
+        (outcomes, span.map_or(Duration::ZERO, |(&last, &first)| last - first))
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(simulate_all);
+        let result = work(&mut next_study);
+        is_wanted.store(false, Ordering::Relaxed);
+        result
+    })
+}
+
+/// How a study fared, from the outcomes of all its points. `reproduce` is as for [`check_study`].
+pub(crate) fn conclude(
+    name: &str,
+    study: &Study,
+    mut outcomes: Vec<Outcome>,
+    time: Duration,
+    reproduce: &dyn Fn(Option<usize>) -> Option<String>,
+) -> GateCase {
+    let (mut case, count) = (unchecked(name, None), study.experiments.len());
     let grades: Vec<Option<GateOutcome>> = (outcomes.iter().zip(&study.experiments))
         .map(|(outcome, experiment)| grade(outcome, experiment, count > 1))
         .collect();
@@ -108,7 +170,7 @@ pub(crate) fn check_study(
         None => case.error = Some(NOTHING_TO_CHECK.into()),
     }
     let report = assemble(&study.frame, outcomes.into_iter().map(Some).collect());
-    GateCase { seconds: started.elapsed().as_secs_f64(), report: Some(report), ..case }
+    GateCase { seconds: time.as_secs_f64(), report: Some(report), ..case }
 }
 
 /// How a point fared; `None` if it has nothing to check. In a sweep an unstable point is skipped,

@@ -5,44 +5,32 @@
 //! stations on the way.
 
 use super::fit::{Combination, Fit};
+use super::fit_length::{Aim, BATCHES, first_batch, plain_is_sooner, second_batch};
 use super::regression::Regression;
 use crate::deadline::Deadline;
 use crate::estimate::observe;
-use crate::plan::{Outline, RowPlan, Schedule, Trust, rarest_draw};
+use crate::plan::{Outline, RowPlan, Schedule, Trust};
 use kendall_engine::{
-    CONTROLS, CONTROLS_BY_PROMISE, Control, Input, Layout, MAIN_CONTROLS, Plan, Protocol,
-    Quantiles, Replication, SMOOTH_CONTROLS, Tallies,
+    CONTROLS, CONTROLS_BY_PROMISE, Control, Input, Layout, MAIN_CONTROLS, Plan, Quantiles,
+    Replication, SMOOTH_CONTROLS, Tallies,
 };
-use kendall_model::{Arrivals, Metric, Model, ResultKey, Scope, Source};
+use kendall_model::{Dimension, Metric, Model, ResultKey, Scope};
 use std::collections::HashMap;
 
 /// The number of the replication whose streams it uses.
 const FITTING: u64 = u64::MAX - 1;
-const BATCHES: u64 = 256;
-/// Before them comes a stretch of this many batches, which shows roughly where the quantiles are.
+/// Before the batches comes a stretch as long as this many, which shows roughly where the quantiles are.
 const OPENING: u64 = 48;
-/// The visits that it makes, at least, if the run is to go on until its verdicts are decided.
-/// That can take many, and the far tails need the most.
-const VISITS_FOR_VERDICTS: f64 = 1e6;
-/// The fewest customers in a batch, where the run can afford them, and where it cannot. A shorter fit
-/// sees too few long queues, and its multiples can be far out for those.
-const SHORT_BATCH: u64 = 256;
-const SHORTEST_BATCH: u64 = 64;
-/// More customers than this add little to a batch that is long enough, and the fit has one thread.
-const AMPLE_BATCH: u64 = 4096;
-/// It must expect this many of the rarest draws that matter, even in short batches. What controls
-/// leave of the noise comes almost wholly from those draws.
-const SIGHTINGS: f64 = 50.0;
 /// A control that cuts the backlog off at some level is used only if so many batches went beyond it.
 const BEYOND_A_KNEE: usize = 24;
-/// It takes at most one part in this many of the run's customers.
-const SHARE: u64 = 4;
 /// A result is corrected only if that lowers its variance by this factor.
 const LEAST_GAIN: f64 = 1.3;
 /// With more results than this, the fit would take more time and memory than it saves.
 const MOST_ROWS: usize = 20_000;
 /// Up to this many stations each get a multiple of their own in a result from end to end.
 const MOST_STATIONS: usize = 16;
+/// A verdict is decided once the tolerance is about this many standard errors.
+const ERRORS_TO_DECIDE: f64 = 6.0;
 
 /// Makes `plan` keep control variates, and fits them; or leaves it plain, where they would not help.
 /// Gives the visits spent, too. The moments of the draws are those of `model`.
@@ -51,24 +39,19 @@ pub(crate) fn fit(
     plan: &mut Plan,
     outline: &Outline,
     schedule: &Schedule,
-    seeks_verdicts: bool,
+    aim: Aim,
     deadline: Deadline,
     control: &Control,
 ) -> (Option<Fit>, u64) {
-    let Some((pilot, batch)) =
-        schedule.pilot.as_ref().zip(batch_length(model, schedule, seeks_verdicts))
-    else {
+    let Some((pilot, batch)) = schedule.pilot.as_ref().zip(first_batch(model, schedule)) else {
         return (None, 0);
     };
-    // Most of the noise then comes from the hidden phases, which no control follows.
-    let has_phases =
-        |source: &Source| matches!(source.arrivals(), Some(Arrivals::Map { d }) if d[0].len() > 1);
-    if model.sources.iter().any(has_phases) {
+    if plain_is_sooner(outline, schedule, aim) {
         return (None, 0);
     }
     let layout = &plan.layout().clone();
     let wait = |station: usize| {
-        let tally = &pilot.scopes[station];
+        let tally = &pilot.tallies.scopes[station];
         layout.clock.time(tally.wait as f64) / tally.waited.max(1) as f64
     };
     let waits: Vec<f64> = (0..model.stations.len()).map(wait).collect();
@@ -77,10 +60,23 @@ pub(crate) fn fit(
     }
     let mut replication = Replication::new(plan, FITTING, schedule.protocol, control);
     deadline.impose_on(&mut replication);
-    let fit = replication.extend_to(OPENING * batch).ok().and_then(|()| {
+    let mut fit_from = |start: u64, batch: u64| {
+        replication.extend_to(start).ok()?;
         let (targets, target_of_row) = Target::all(outline, layout, replication.tallies());
-        let batches = Batches::run(&mut replication, batch, &targets, layout)?;
-        Some(batches.fit(model, layout, &targets, &target_of_row))
+        let batches = Batches::run(&mut replication, start, batch, &targets, layout)?;
+        let (fit, gains) = batches.fit(model, layout, &targets, &target_of_row);
+        let rows = outline.items.iter().zip(&outline.point.results).zip(&target_of_row);
+        let needs = rows.filter_map(|((plan, row), &target)| {
+            let is_awaited = aim == Aim::AllVerdicts || (aim == Aim::Gate && plan.gates);
+            let target = target.filter(|_| is_awaited && row.exact().is_some())?;
+            Some(batches.needed_to_decide(target, plan, outline) / gains[target])
+        });
+        Some((fit, batch as f64 * needs.fold(0.0, f64::max)))
+    };
+    let fit = fit_from(OPENING * batch, batch).map(|(first, customers)| {
+        let second = second_batch(schedule, batch, customers);
+        let second = second.and_then(|longer| fit_from((OPENING + BATCHES) * batch, longer));
+        second.map_or(first, |(second, _)| second)
     });
     let visits = replication.tallies().visits;
     let fit = fit.filter(|fit| !fit.combinations.is_empty());
@@ -88,25 +84,6 @@ pub(crate) fn fit(
         plan.drop_controls();
     }
     (fit, visits)
-}
-
-/// At least one relaxation time, if the run can afford that. `None` if the run has no steady state or is too short.
-fn batch_length(model: &Model, schedule: &Schedule, seeks_verdicts: bool) -> Option<u64> {
-    let Protocol::Steady { warmup: _ } = schedule.protocol else { return None };
-    let block = schedule.settling.block.filter(|_| schedule.settling.settled)?;
-    let each = if schedule.fixed { schedule.length } else { schedule.longest };
-    let affordable = each.saturating_mul(schedule.replications.into()) / SHARE / BATCHES;
-    let visits_each = schedule.cost / f64::from(schedule.replications);
-    let ample = match schedule.fixed {
-        true => (affordable / 4).min(AMPLE_BATCH),
-        false if seeks_verdicts => (VISITS_FOR_VERDICTS / visits_each) as u64 / BATCHES,
-        false => 0,
-    };
-    let for_rare_draws = (SIGHTINGS * rarest_draw(model) / BATCHES as f64) as u64;
-    let shortest = SHORTEST_BATCH.max(block / 8).max(for_rare_draws);
-    let batch = (block / 2).max(SHORT_BATCH).max(ample).max(shortest).min(affordable);
-    (schedule.replications > 1 && batch >= shortest && for_rare_draws <= SHORT_BATCH)
-        .then_some(batch)
 }
 
 /// What is fitted: a ratio in one slot. Rows that are the same thing share one.
@@ -182,47 +159,72 @@ struct Batches {
     controls: Vec<Vec<f64>>,
     /// For each target, its numerator less the whole run's ratio times its denominator.
     errors: Vec<Vec<f64>>,
+    /// For each target, that ratio, and the mean of its denominator in a batch.
+    ratios: Vec<(f64, f64)>,
 }
 
 impl Batches {
-    /// `None` if the run is cut short.
+    /// The batches that follow the first `start` customers. `None` if the run is cut short.
     fn run(
         replication: &mut Replication,
+        start: u64,
         batch: u64,
         targets: &[Target],
         layout: &Layout,
     ) -> Option<Self> {
         let mut controls = vec![Vec::new(); layout.stations * CONTROLS];
-        let mut ratios = vec![Vec::new(); targets.len()];
-        for count in OPENING..=OPENING + BATCHES {
-            replication.extend_to(count * batch).ok()?;
+        let mut totals = vec![Vec::new(); targets.len()];
+        for count in 0..=BATCHES {
+            replication.extend_to(start + count * batch).ok()?;
             let tallies = replication.tallies();
             let values = tallies.controls.iter().flat_map(|station| station.values);
             controls.iter_mut().zip(values).for_each(|(series, value)| series.push(value));
-            for (series, target) in ratios.iter_mut().zip(targets) {
+            for (series, target) in totals.iter_mut().zip(targets) {
                 series.push(target.observe(tallies, layout));
             }
         }
         let steps = |totals: Vec<f64>| totals.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let errors = |totals: Vec<(f64, f64)>| {
+        let ratio = |totals: &Vec<(f64, f64)>| {
             let ((above_before, below_before), (above, below)) =
                 (totals[0], totals[totals.len() - 1]);
-            let ratio = (above - above_before) / (below - below_before);
+            (
+                (above - above_before) / (below - below_before),
+                (below - below_before) / BATCHES as f64,
+            )
+        };
+        let ratios: Vec<(f64, f64)> = totals.iter().map(ratio).collect();
+        let errors = |(totals, &(ratio, _)): (Vec<(f64, f64)>, &(f64, f64))| {
             steps(totals.iter().map(|pair| pair.0 - ratio * pair.1).collect())
         };
         Some(Self {
             controls: controls.into_iter().map(steps).collect(),
-            errors: ratios.into_iter().map(errors).collect(),
+            errors: totals.into_iter().zip(&ratios).map(errors).collect(),
+            ratios,
         })
     }
 
+    /// Roughly how many batches the plain average of a target would need for its verdict.
+    fn needed_to_decide(&self, target: usize, row: &RowPlan, outline: &Outline) -> f64 {
+        let ((value, denominator), metric) = (self.ratios[target], row.key.metric);
+        let band = match metric.dimension() {
+            // The change in the share that moves the quantile by the tolerance, in an exponential tail.
+            _ if metric.is_quantile() => -outline.tolerance * (1.0 - value) * (1.0 - value).ln(),
+            Dimension::Probability => (outline.tolerance * value).max(outline.absolute_tolerance),
+            _ => outline.tolerance * value,
+        };
+        let squares: f64 = self.errors[target].iter().map(|error| error * error).sum();
+        squares / BATCHES as f64 * (ERRORS_TO_DECIDE / (band * denominator)).powi(2)
+    }
+
+    /// The fit, and the factor by which it lowers the variance of each target.
     fn fit(
         &self,
         model: &Model,
         layout: &Layout,
         targets: &[Target],
         target_of_row: &[Option<usize>],
-    ) -> Fit {
+    ) -> (Fit, Vec<f64>) {
+        let mut gains = vec![1.0; targets.len()];
         let mut best: Vec<Option<Combination>> = vec![None; targets.len()];
         // For each station, the best combinations for its queue and for its number present.
         let mut of_stations = vec![[Combination::new(), Combination::new()]; layout.stations];
@@ -253,6 +255,7 @@ impl Batches {
                 if let Some((station, role)) = of_stations.get_mut(slot).zip(role) {
                     station[role] = combination.clone();
                 }
+                gains[index] = solution.gain;
                 best[index] = (solution.gain >= LEAST_GAIN).then_some(combination);
             }
         }
@@ -262,11 +265,12 @@ impl Batches {
             Some(combinations.len() - 1)
         };
         let places: Vec<Option<usize>> = best.into_iter().map(keep).collect();
-        Fit {
+        let fit = Fit {
             rows: target_of_row.iter().map(|&target| places[target?]).collect(),
             combinations,
             station_names: model.stations.iter().map(|station| station.name.clone()).collect(),
-        }
+        };
+        (fit, gains)
     }
 
     /// A station's controls, but for those that bend where the backlog has seldom been. Their

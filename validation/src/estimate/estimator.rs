@@ -8,7 +8,8 @@ use super::ratio::{Ratio, corrected, standard_error};
 use super::unseen_waiting::UnseenWaiting;
 use crate::plan::{RowPlan, Skew};
 use kendall_engine::{Histogram, Layout, Quantiles, Tallies};
-use kendall_model::{Dimension, Metric, ResultKey};
+use kendall_model::{Dimension, Metric, ResultKey, Scope};
+use std::collections::HashMap;
 
 /// The replications of a point, as far as they have run.
 #[derive(Clone, Copy)]
@@ -37,7 +38,12 @@ pub(crate) struct Estimator<'a> {
     unseen_waiting: Option<UnseenWaiting<'a>>,
     /// The pooled histogram used last, which the next quantile is likely to need.
     pooled: Option<((usize, Metric), Option<Quantiles>)>,
+    /// The estimates made so far, if scopes share their tallies and so may ask for the same again.
+    known: HashMap<Question, Option<Estimate>>,
 }
+
+/// A slot, a metric, whether there are corrections, and the bits of the other numbers that matter.
+type Question = (usize, Metric, bool, [u64; 3]);
 
 impl<'a> Estimator<'a> {
     /// Events are correlated over `block` customers, or over a whole replication if that is `None`.
@@ -55,6 +61,7 @@ impl<'a> Estimator<'a> {
             unseen_waiting: skew
                 .map(|skew| UnseenWaiting::new(skew, sample.layout, sample.replications, starts)),
             pooled: None,
+            known: HashMap::new(),
         }
     }
 
@@ -67,10 +74,24 @@ impl<'a> Estimator<'a> {
         levels: Levels,
         whole: f64,
     ) -> Option<Estimate> {
-        let plain = self.estimate_with(row, None, levels, whole)?;
-        Some(plain.or_controlled(
-            corrections.and_then(|_| self.estimate_with(row, corrections, levels, whole)),
-        ))
+        let (layout, ResultKey { scope, metric, at, period: _ }) = (self.sample.layout, row.key);
+        let numbers = [at.unwrap_or(0.0), levels.miss, whole].map(f64::to_bits);
+        let question = (layout.slot(scope), metric, corrections.is_some(), numbers);
+        if let Some(&estimate) = self.known.get(&question) {
+            return estimate;
+        }
+        let estimate = self.estimate_with(row, None, levels, whole).map(|plain| {
+            plain.or_controlled(
+                corrections.and_then(|_| self.estimate_with(row, corrections, levels, whole)),
+            )
+        });
+        // The unseen waiting is found for each scope by itself.
+        let may_recur = layout.slot(scope) == layout.slot(Scope::System)
+            && (metric.is_quantile() || self.unseen_waiting.is_none());
+        if may_recur {
+            self.known.insert(question, estimate);
+        }
+        estimate
     }
 
     fn estimate_with(

@@ -1,6 +1,7 @@
 //! From the tallies of replications to a point's results and verdicts.
 
 use super::false_alarms::AlarmShares;
+use super::forecast::{UNKNOWN, length_to_agree};
 use super::row_trust::RowTrust;
 use super::tolerance::{ScopeMeans, Tolerances};
 use super::{gate, laws, verdict};
@@ -11,7 +12,7 @@ use kendall_engine::{Layout, PERIOD_QUANTILES, QUANTILE_SCOPES, Tallies};
 use kendall_model::{Dimension, Limit, Metric, Warning};
 use kendall_results::{
     EngineKind, Estimator as EstimatorKind, ExpectationOutcome, GateOutcome, Point, ResultName,
-    Row, RunSummary,
+    Row, RunSummary, Verdict,
 };
 
 /// A simulated point.
@@ -24,13 +25,22 @@ pub struct Outcome {
     pub(crate) residuals: Vec<Vec<f64>>,
     /// For each row that control variates corrected, the half-width of its plain average.
     pub(crate) plain_half_widths: Vec<Option<f64>>,
+    /// For each row and then each expectation: how many times longer the run would have to be to
+    /// decide it, or 0 if nothing is open.
+    pub(crate) lengths_to_decide: Vec<f64>,
 }
 
 impl From<Point> for Outcome {
     /// For a point that was not simulated.
     fn from(point: Point) -> Self {
         let gate = Some(GateOutcome::Error);
-        Self { point, gate, residuals: Vec::new(), plain_half_widths: Vec::new() }
+        Self {
+            point,
+            gate,
+            residuals: Vec::new(),
+            plain_half_widths: Vec::new(),
+            lengths_to_decide: Vec::new(),
+        }
     }
 }
 
@@ -160,7 +170,39 @@ impl Assessor {
         let residuals =
             point.headlines.iter().map(|name| residuals_of(name).unwrap_or_default()).collect();
         let plain_half_widths = evidence.iter().map(|row| row.estimate.plain_half_width).collect();
-        Outcome { gate: gate::outcome(plans, &point), point, residuals, plain_half_widths }
+        let lengths_to_decide = self.lengths_to_decide(&point, &evidence);
+        Outcome {
+            gate: gate::outcome(plans, &point),
+            point,
+            residuals,
+            plain_half_widths,
+            lengths_to_decide,
+        }
+    }
+
+    fn lengths_to_decide(&self, point: &Point, evidence: &[Evidence]) -> Vec<f64> {
+        let length = |row: usize, verdict: Option<Verdict>, reference: Option<f64>| {
+            let (Evidence { estimate, means, .. }, metric) =
+                (&evidence[row], point.results[row].name.metric);
+            let to_agree = |value| {
+                length_to_agree(estimate, value, means.band(self.tolerances(), metric, value).width)
+            };
+            match verdict {
+                Some(Verdict::Inconclusive) => reference.map_or(UNKNOWN, to_agree),
+                _ => 0.0,
+            }
+        };
+        let of_rows = point
+            .results
+            .iter()
+            .enumerate()
+            .map(|(index, row)| length(index, row.verdict, row.exact()));
+        let expectations = self.outline.expectations.iter().zip(&point.expectations);
+        let of_expectations = expectations.map(|(&(_, row, limit), outcome)| {
+            let reference = if let Limit::Value(value) = limit { Some(value) } else { None };
+            length(row, Some(outcome.verdict), reference)
+        });
+        of_rows.chain(of_expectations).collect()
     }
 
     fn sample<'a>(&'a self, replications: &'a [&'a Tallies]) -> Sample<'a> {

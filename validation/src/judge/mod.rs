@@ -4,6 +4,7 @@ mod assess;
 mod by_theory;
 mod difference;
 mod false_alarms;
+mod forecast;
 mod gate;
 mod laws;
 mod row_trust;

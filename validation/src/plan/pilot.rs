@@ -29,7 +29,8 @@ const CHEAP: u64 = 1 << 18;
 /// A backlog this far beyond all servers and populations is taken for instability.
 pub(super) const RUNAWAY: u64 = 500_000;
 
-pub(super) struct Pilot {
+#[derive(Clone)]
+pub(crate) struct Pilot {
     /// The customers in a block: about two relaxation times of the queues, if `settled`.
     pub block: u64,
     /// The customers that it takes to fill the long delays; 0 if there are none.
@@ -40,6 +41,8 @@ pub(super) struct Pilot {
     pub hops: f64,
     /// The most customers present on average in any block.
     pub present: f64,
+    /// Over `n` customers, the mean wait or sojourn has a relative variance of about this over `n`.
+    pub noise: f64,
     pub visits: u64,
     /// The speed of the simulation on one thread.
     pub visits_per_second: f64,
@@ -152,8 +155,9 @@ struct Trial<'p> {
 struct Reading {
     elapsed: i128,
     visits: u64,
-    /// Of those present in the system.
+    /// Of those present in the system, and of those who wait in it.
     present: i128,
+    waiting: i128,
     /// Of those who are watched, for each station and the system.
     watched: Vec<i128>,
 }
@@ -218,6 +222,7 @@ impl Trial<'_> {
             elapsed: tallies.elapsed,
             visits: tallies.visits,
             present: tallies.scopes[self.system].area,
+            waiting: tallies.scopes[self.system].wait + tallies.scopes[self.system].other_wait,
             watched: tallies.scopes[..=self.system].iter().map(watched).collect(),
         });
     }
@@ -262,6 +267,9 @@ impl Trial<'_> {
                 .block_means(|reading| reading.present)
                 .into_iter()
                 .fold(overall, f64::max),
+            noise: self.block as f64
+                * relative_variance(&self.block_means(|reading| reading.present))
+                    .max(relative_variance(&self.block_means(|reading| reading.waiting))),
             visits: tallies.visits,
             visits_per_second: tallies.visits.max(1) as f64 / started.elapsed().as_secs_f64(),
             tallies: tallies.clone(),
@@ -274,6 +282,12 @@ impl Trial<'_> {
 pub(super) fn is_uncorrelated(means: &[f64], among: usize) -> bool {
     let leeway = (2.0 * (among.max(1) as f64).ln() / BLOCKS as f64).sqrt();
     correlation(means) <= CORRELATION + leeway
+}
+
+/// The variance over the square of the mean; infinite for a series of zeros, which shows nothing.
+fn relative_variance(series: &[f64]) -> f64 {
+    let (sum, squares) = series.iter().fold((0.0, 0.0), |sums, x| (sums.0 + x, sums.1 + x * x));
+    if sum > 0.0 { squares * series.len() as f64 / (sum * sum) - 1.0 } else { f64::INFINITY }
 }
 
 /// The correlation of each value with the next; 0 for a series that hardly varies.

@@ -7,12 +7,15 @@ use super::time_scales::slowest_time;
 use super::workload::total_population;
 use crate::deadline::Deadline;
 use crate::failure::Failure;
-use kendall_engine::{Control, Plan, Protocol, Tallies};
+use kendall_engine::{Control, Plan, Protocol};
 use kendall_model::{Arrivals, Experiment, Length, Model, Origin, Servers, Source, limits};
+use std::ops::Range;
 
 /// The fewest customers that a replication measures when its length is not fixed.
 pub(super) const LEAST_CUSTOMERS: u64 = 10_000;
-/// And the fewest blocks, with control variates.
+/// With more replications than this, each may measure fewer, unless the run is plain.
+const USUAL_REPLICATIONS: u64 = 32;
+/// The fewest blocks that it measures with control variates.
 const CONTROLLED_BLOCKS: u64 = 16;
 /// The most tallies of scopes that all replications together may hold.
 pub(super) const MOST_TALLIES: u64 = 4_000_000;
@@ -42,27 +45,35 @@ pub(crate) struct Schedule {
     pub(super) customers_held: u64,
     pub settling: Settling,
     /// What the pilot measured, if there was one.
-    pub pilot: Option<Tallies>,
+    pub pilot: Option<Pilot>,
 }
 
 impl Schedule {
-    /// Control variates have been fitted, at a cost of `visits`. What they leave of a result's
-    /// noise is forgotten sooner than the queue is, so the first round can be shorter.
+    /// Fitting control variates has cost `visits`, whether or not they are to be used.
     pub fn use_controls(&mut self, visits: u64, are_fitted: bool) {
         self.settling.pilot_visits += visits;
         if !self.fixed {
             self.longest = self.longest.saturating_sub((visits as f64 / self.cost) as u64).max(1);
-            let shortest = self.settling.block.filter(|_| are_fitted);
-            let shortest =
-                shortest.map_or(u64::MAX, |block| LEAST_CUSTOMERS.max(CONTROLLED_BLOCKS * block));
-            self.length = self.length.min(shortest).min(self.longest);
+            let first = if are_fitted { self.first_length_with_controls() } else { self.length };
+            self.length = first.min(self.longest);
         }
+    }
+
+    /// What controls leave of a result's noise is forgotten sooner than the queue is, so the first
+    /// round can be shorter.
+    pub fn first_length_with_controls(&self) -> u64 {
+        let blocks = CONTROLLED_BLOCKS * self.settling.block.unwrap_or(0);
+        self.length.min(least_customers(self.replications).max(blocks))
     }
 
     /// How many replications may be in memory at once.
     pub fn at_once(&self) -> usize {
         (MOST_CUSTOMERS_HELD / self.customers_held.max(1)).max(1) as usize
     }
+}
+
+fn least_customers(replications: u32) -> u64 {
+    LEAST_CUSTOMERS * USUAL_REPLICATIONS / USUAL_REPLICATIONS.max(replications.into())
 }
 
 /// For a run that starts empty, and ends at a horizon or with its log.
@@ -152,17 +163,18 @@ pub(super) fn steady(
         pilot_visits: pilot.visits,
     };
 
+    let least = if run.plain { LEAST_CUSTOMERS } else { least_customers(replications) };
     let has_trains = model
         .sources
         .iter()
         .any(|source| matches!(source.arrivals(), Some(Arrivals::Trains { .. })));
     let method = match common_period(experiment, plan).filter(|_| has_trains) {
-        None => Method::continuous(experiment, plan, pilot, settling, budget),
+        None => Method::continuous(experiment, plan, pilot, settling, least..budget),
         Some(period) => {
             let visits = period as f64 / pilot.gap.max(1.0) * pilot.hops;
             let time = deadline.share(PILOT_TIME_SHARE);
             let repeats_after = periods_to_repeat(experiment, plan, period, visits, time, control);
-            Method::redrawn(period, repeats_after, pilot, settling, budget)
+            Method::redrawn(period, repeats_after, pilot, settling, least..budget)
         }
     };
     let Method { protocol, measured, simulated, shortest, longest, settling } = method;
@@ -186,7 +198,7 @@ pub(super) fn steady(
         visits_per_second: pilot.visits_per_second,
         customers_held: memory_of_thinkers(model).max(pilot.present as u64),
         settling,
-        pilot: Some(pilot.tallies.clone()),
+        pilot: Some(pilot.clone()),
     })
 }
 
@@ -234,16 +246,16 @@ struct Method {
 }
 
 impl Method {
-    /// One warm-up, then one long measurement. `budget` is in customers per replication.
+    /// One warm-up, then one long measurement. `customers` is the range for each replication.
     fn continuous(
         experiment: &Experiment,
         plan: &Plan,
         pilot: &Pilot,
         settling: Settling,
-        budget: u64,
+        customers: Range<u64>,
     ) -> Self {
         let shortest = match plan.is_random() {
-            true => LEAST_CUSTOMERS.max(LONG_RUN_BLOCKS * pilot.block),
+            true => customers.start.max(LONG_RUN_BLOCKS * pilot.block),
             false => whole_periods(experiment, plan),
         };
         Self {
@@ -251,7 +263,7 @@ impl Method {
             measured: 1.0,
             simulated: 1.0,
             shortest,
-            longest: budget.saturating_sub(settling.warmup),
+            longest: customers.end.saturating_sub(settling.warmup),
             settling,
         }
     }
@@ -263,7 +275,7 @@ impl Method {
         repeats_after: Option<i128>,
         pilot: &Pilot,
         mut settling: Settling,
-        budget: u64,
+        customers: Range<u64>,
     ) -> Self {
         let per_period = period as f64 / pilot.gap.max(1.0);
         let periods = |customers: u64| (customers as f64 / per_period).ceil().max(1.0) as i128;
@@ -286,8 +298,8 @@ impl Method {
             protocol: Protocol::Redrawn { settle: settle * period, window: window * period },
             measured,
             simulated,
-            shortest: (LEAST_CUSTOMERS as f64 / measured).max(16.0) as u64,
-            longest: (budget as f64 / simulated) as u64,
+            shortest: (customers.start as f64 / measured).max(16.0) as u64,
+            longest: (customers.end as f64 / simulated) as u64,
             settling,
         }
     }

@@ -2,21 +2,31 @@
 //!
 //! It goes in rounds. Each extends all replications to the same length, and assesses them.
 
+use super::options::Goal;
 use super::prepared::Run;
-use super::stopping::{Shortfall, mark_stopped};
+use super::stopping::{Pace, Shortfall, mark_stopped};
 use crate::failure::Failure;
 use crate::judge::{Finished, Outcome};
 use crate::parallel::in_parallel;
 use kendall_engine::{Protocol, Replication, Tallies};
-use kendall_model::limits;
-use kendall_results::Stop;
+use kendall_model::{Limit, limits};
+use kendall_results::{Stop, Verdict};
 use std::time::Instant;
+
+/// Assessing one result of one replication takes about as long as this many visits.
+const VISITS_PER_LOOK: f64 = 5.0;
 
 pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
     let (schedule, shares) = (&run.schedule, run.assessor.alarm_shares());
     let mut replications = Replications::new(run);
     let mut length = schedule.length.min(first_length_in_time(run)).max(1);
     let (mut round, mut visits_before) = (0.0, schedule.settling.pilot_visits);
+    // A limit has no tolerance round it, so a wrong `agrees` is as likely there as a wrong `differs`.
+    let has_limit = (run.assessor.outline.expectations.iter())
+        .any(|(.., limit)| matches!(limit, Limit::Range { .. }));
+    // Plain runs keep the rounds of release 0.1.0, and so their numbers.
+    let aims = !(run.experiment.run.plain || run.options.goal == Goal::Targets || has_limit)
+        && matches!(replications, Replications::Kept(_));
     loop {
         let started = Instant::now();
         replications.extend_to(length, run)?;
@@ -25,9 +35,14 @@ pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
             return Err(run.nothing_measured());
         }
         // The rounds get 1/2, 1/6, 1/12, ... of the chance of a false alarm, which adds up to all of it.
+        let assess = |round: f64| {
+            let false_alarms = run.options.false_alarms / (round * (round + 1.0));
+            run.assessor.assess(&tallies, fast, &shares, false_alarms)
+        };
         round += 1.0;
-        let false_alarms = run.options.false_alarms / (round * (round + 1.0));
-        let outcome = run.assessor.assess(&tallies, fast, &shares, false_alarms);
+        // A round that raises no alarm needs no part of that chance, so its intervals stay as in the first.
+        let calm = (aims && round > 1.0).then(|| assess(1.0)).filter(|outcome| !has_alarm(outcome));
+        let outcome = calm.unwrap_or_else(|| assess(round));
         if run.control.is_interrupted() {
             return Ok(mark_stopped(outcome, Stop::Interrupted));
         }
@@ -39,8 +54,10 @@ pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
             }
             _ => visits,
         };
-        let shortfall = Shortfall::of(run, &outcome, visits);
-        let Some(growth) = shortfall.growth() else { return Ok(outcome) };
+        let pace =
+            if aims { Pace::Aimed(least_growth(run, round, visits)) } else { Pace::Doubling };
+        let shortfall = Shortfall::of(run, &outcome, visits, pace);
+        let Some(growth) = shortfall.growth else { return Ok(outcome) };
 
         let rounds_in_time = run.deadline.seconds_left() / started.elapsed().as_secs_f64();
         let in_time = match replications {
@@ -57,13 +74,25 @@ pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
             (in_time < length + length.div_ceil(10)).then_some(Stop::TimeLimit)
         };
         match limit {
-            Some(stop) if shortfall.goal_is_missed() => return Ok(mark_stopped(outcome, stop)),
+            Some(stop) if shortfall.goal_is_missed => return Ok(mark_stopped(outcome, stop)),
             Some(_) => return Ok(outcome),
             None => {}
         }
         length = ((length as f64 * growth).ceil() as u64).min(schedule.longest).min(in_time);
         visits_before = visits;
     }
+}
+
+fn has_alarm(Outcome { point, .. }: &Outcome) -> bool {
+    let of_rows = point.results.iter().filter_map(|row| row.verdict);
+    let of_expectations = point.expectations.iter().map(|expectation| expectation.verdict);
+    of_rows.chain(of_expectations).any(|verdict| verdict == Verdict::Differs)
+}
+
+/// A round must be long beside its assessment. Steps also grow as forecasts keep failing.
+fn least_growth(run: &Run, round: f64, visits: u64) -> f64 {
+    let looks = run.assessor.outline.items.len() as f64 * f64::from(run.schedule.replications);
+    (1.06 + 0.02 * round + 4.0 * VISITS_PER_LOOK * looks / visits as f64).min(2.0)
 }
 
 /// The length of a first round that would end by the deadline at the pilot's speed.

@@ -1,7 +1,7 @@
 //! A point that is ready to run, and the making of its replications.
 
 use super::options::{Goal, Options};
-use crate::control;
+use crate::control::{self, Aim};
 use crate::deadline::Deadline;
 use crate::failure::Failure;
 use crate::judge::{Assessor, Finished};
@@ -52,6 +52,12 @@ impl<'a> Run<'a> {
             outline.point.warnings.push(warning.to_string());
             outline.items.iter_mut().for_each(|item| item.trust = Trust::None);
         }
+        let aim = match (run.length, options.goal) {
+            (Length::Precision(precision), Goal::Estimate) => Aim::Precision(precision),
+            (Length::Automatic, Goal::Estimate) => Aim::AllVerdicts,
+            (Length::Automatic | Length::Precision(_), Goal::Decide) => Aim::Gate,
+            _ => Aim::Other,
+        };
         let (fit, visits) = match run.plain {
             true => (None, 0),
             false => control::fit(
@@ -59,7 +65,7 @@ impl<'a> Run<'a> {
                 &mut plan,
                 &outline,
                 &schedule,
-                run.length == Length::Automatic && options.goal != Goal::Targets,
+                aim,
                 deadline.share(FIT_TIME_SHARE),
                 control,
             ),

@@ -2,6 +2,7 @@
 
 use super::options::Goal;
 use super::prepared::Run;
+use crate::control;
 use crate::judge::Outcome;
 use crate::plan::{RowPlan, Trust};
 use kendall_model::{Dimension, Length, ResultKey, Scope, Warning};
@@ -15,80 +16,127 @@ const LOOSER: f64 = 4.0;
 /// A round is made this much longer than seems to be needed, so that it is likely to be the last.
 const MARGIN: f64 = 1.15;
 
-/// What a run still lacks.
-pub(super) struct Shortfall {
-    /// How many times longer it must be to reach its goal; at most 1 if it has.
-    needed: f64,
-    /// The same for what is worth going on for beyond its goal, though not worth a warning.
-    wanted: f64,
+/// A round lengthens the run by at most this factor, as a forecast from a short run is rough.
+const MOST_GROWTH: f64 = 8.0;
+
+/// How a run goes on towards its verdicts.
+#[derive(Clone, Copy)]
+pub(super) enum Pace {
+    /// By doubling.
+    Doubling,
+    /// To where they seem to be decided, but by at least this factor.
+    Aimed(f64),
 }
 
+/// What a run still lacks.
+pub(super) struct Shortfall {
+    pub goal_is_missed: bool,
+    /// The factor by which to lengthen the run; `None` if it is long enough. It may be worth going
+    /// on beyond the goal, though that is not worth a warning.
+    pub growth: Option<f64>,
+}
+
+/// A result that has no verdict yet, and how many times longer the run would have to be for one.
+type Open<'a> = (&'a RowPlan, &'a Row, f64);
+
 impl Shortfall {
-    pub fn of(run: &Run, outcome: &Outcome, visits: u64) -> Self {
+    pub fn of(run: &Run, outcome: &Outcome, visits: u64, pace: Pace) -> Self {
         let (point, settings) = (&outcome.point, &run.experiment.run);
-        let rows = (run.assessor.outline.items.iter().zip(&point.results))
-            .filter(|(_, row)| !row.impossible && !row.infinite);
+        let (of_rows, of_expectations) = outcome.lengths_to_decide.split_at(point.results.len());
+        let rows = (run.assessor.outline.items.iter().zip(&point.results).zip(of_rows))
+            .map(|((plan, row), &length)| (plan, row, length))
+            .filter(|(_, row, _)| !row.impossible && !row.infinite);
         // A wait that is tiny beside the sojourn would take very long to know to 1 %.
         let is_left_rough =
             |row: &Row| settings.length == Length::Automatic && row.absolute_tolerance.is_some();
-        let for_precision = (rows.clone().filter(|(plan, row)| plan.main && !is_left_rough(row)))
-            .filter_map(|(_, row)| {
-                length_needed(row, row.half_width, run.assessor.summary.precision?)
-            })
-            .fold(0.0, f64::max);
-        let mut open = rows.filter(|(plan, row)| {
+        let for_precision =
+            (rows.clone().filter(|(plan, row, _)| plan.main && !is_left_rough(row)))
+                .filter_map(|(_, row, _)| {
+                    length_needed(row, row.half_width, run.assessor.summary.precision?)
+                })
+                .fold(0.0, f64::max);
+        let open = rows.filter(|(plan, row, _)| {
             row.verdict == Some(Verdict::Inconclusive) && plan.trust < Trust::None
         });
-        let open_expectation = point
-            .expectations
-            .iter()
-            .any(|expectation| expectation.verdict == Verdict::Inconclusive);
-        let until_decided = |undecided: bool| Self {
-            needed: for_precision.max(if undecided { 2.0 } else { 0.0 }),
-            wanted: 0.0,
+        let open_expectations = (point.expectations.iter().zip(of_expectations))
+            .filter(|(expectation, _)| expectation.verdict == Verdict::Inconclusive)
+            .map(|(_, &length)| length);
+        let until_decided = |length: Option<f64>| {
+            let for_verdicts = length.map(|length| pace.growth(length, 2.0 * MARGIN));
+            let growth = growth_for(for_precision).into_iter().chain(for_verdicts).reduce(f64::max);
+            Self { goal_is_missed: growth.is_some(), growth }
         };
         match run.options.goal {
-            // With no precision named, verdicts are worth waiting for: those on the main results
-            // to the end of the budget, and the others while that is cheap.
+            Goal::Estimate if for_precision > 1.0 => until_decided(None),
             Goal::Estimate => {
                 // With many customers in flight each visit is slow, so the next round counts too.
                 let spent = if run.schedule.settling.fill > 0 { 2 * visits } else { visits };
-                let cheap = spent < settings.max_visits / 8;
-                // Those of the system get longer, if all of them are close to being decided.
-                let mut of_system =
-                    open.clone().filter(|(plan, _)| plan.key.scope == Scope::System).peekable();
-                let nearly_decided = spent < settings.max_visits / 2
-                    && of_system.peek().is_some()
-                    && of_system.all(|(_, row)| is_nearly_decided(row, settings.tolerance));
-                let is_worthwhile = |(plan, row): (&RowPlan, &Row)| {
-                    (plan.main && row.absolute_tolerance.is_none()) || cheap || nearly_decided
-                };
+                let for_verdicts = (settings.length == Length::Automatic)
+                    .then(|| length_worth_waiting(run, &Vec::from_iter(open), spent, pace))
+                    .flatten();
                 let names_precision = matches!(settings.length, Length::Precision(_));
                 let part = if names_precision && point.periods.is_some() { 2.0 } else { 8.0 };
                 let affordable = settings.max_visits as f64 / part / MARGIN / spent as f64;
-                let wanted = match settings.length {
-                    Length::Automatic if open.any(is_worthwhile) => 2.0 / MARGIN,
-                    _ => length_for_other_results(run, outcome).min(affordable),
+                let growth = match for_verdicts {
+                    Some(length) => Some(pace.growth(length, 2.0)),
+                    None => growth_for(length_for_other_results(run, outcome).min(affordable)),
                 };
-                Self { needed: for_precision, wanted }
+                Self { goal_is_missed: false, growth }
             }
             Goal::Decide if outcome.gate == Some(GateOutcome::Failed) => {
-                Self { needed: 0.0, wanted: 0.0 }
+                Self { goal_is_missed: false, growth: None }
             }
-            Goal::Decide => until_decided(open_expectation || open.any(|(plan, _)| plan.gates)),
-            Goal::Targets => until_decided(open_expectation),
+            Goal::Decide => {
+                let gating = open.filter(|(plan, ..)| plan.gates).map(|(.., length)| length);
+                until_decided(gating.chain(open_expectations).reduce(f64::max))
+            }
+            Goal::Targets => until_decided(open_expectations.reduce(f64::max)),
         }
     }
+}
 
-    pub fn goal_is_missed(&self) -> bool {
-        self.needed > 1.0
+impl Pace {
+    /// For verdicts that seem to need a run `length` times as long.
+    fn growth(self, length: f64, doubled: f64) -> f64 {
+        match self {
+            Self::Doubling => doubled,
+            // Another round costs less than going too far, so a long step stops a little short.
+            Self::Aimed(least) => least.max(length.powf(0.9)).min(MOST_GROWTH),
+        }
     }
+}
 
-    /// The factor by which to lengthen the run; `None` if it is long enough.
-    pub fn growth(&self) -> Option<f64> {
-        let factor = if self.goal_is_missed() { self.needed } else { self.wanted };
-        (factor > 1.0).then(|| (MARGIN * factor).clamp(1.4, 8.0))
-    }
+/// For a precision that needs a run `length` times as long.
+fn growth_for(length: f64) -> Option<f64> {
+    (length > 1.0).then(|| (MARGIN * length).clamp(1.4, MOST_GROWTH))
+}
+
+/// With no precision named, verdicts are worth waiting for: those on the main results to the end of
+/// the budget, and the others while that is cheap. `None` if no open one is.
+fn length_worth_waiting(run: &Run, open: &[Open], spent: u64, pace: Pace) -> Option<f64> {
+    let settings = &run.experiment.run;
+    let up_to = |part: u64| (settings.max_visits / part) as f64 / spent as f64;
+    let longest = |is_wanted: &dyn Fn(&RowPlan, &Row) -> bool| {
+        let wanted = open.iter().filter(|(plan, row, _)| is_wanted(plan, row));
+        wanted.map(|&(.., length)| length).reduce(f64::max)
+    };
+    // Doubling may end at twice a limit. A run that aims goes that far only if it is of use.
+    let may_go_on = |length: f64, part: u64| match pace {
+        Pace::Doubling => up_to(part) > 1.0,
+        Pace::Aimed(least) => length.max(least) < 2.0 * up_to(part),
+    };
+    let for_main = longest(&|plan, row| plan.main && row.absolute_tolerance.is_none());
+    let for_all = longest(&|_, _| true).and_then(|length| match may_go_on(length, 8) {
+        true => Some(length),
+        false => Some(1.1 * up_to(8)).filter(|_| up_to(8) > 1.0),
+    });
+    // Those of the system get longer, if all of them are close to being decided.
+    let of_system = |plan: &RowPlan| plan.key.scope == Scope::System;
+    let is_far =
+        |plan: &RowPlan, row: &Row| of_system(plan) && !is_nearly_decided(row, settings.tolerance);
+    let for_system = longest(&|plan, _| of_system(plan))
+        .filter(|&length| may_go_on(length, 2) && longest(&is_far).is_none());
+    [for_main, for_all, for_system].into_iter().flatten().reduce(f64::max)
 }
 
 /// Control variates can make the main results precise while a far quantile or a small flow is still
@@ -108,7 +156,11 @@ fn length_for_other_results(run: &Run, outcome: &Outcome) -> f64 {
             for_others = for_others.max(needed.unwrap_or(0.0));
         }
     }
-    if outcome.point.periods.is_some() { for_others } else { for_others.min(if_plain) }
+    if outcome.point.periods.is_some() {
+        for_others
+    } else {
+        for_others.min(if_plain / control::COST / MARGIN)
+    }
 }
 
 /// Tiny values are not, nor the quantiles of single periods, of which some are bound to be near 0.

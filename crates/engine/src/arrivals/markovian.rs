@@ -44,4 +44,8 @@ impl Process for Markovian {
     fn restart(&mut self) {
         self.phase = self.stationary.pick(&mut self.stream);
     }
+
+    fn phase(&self) -> usize {
+        self.phase
+    }
 }

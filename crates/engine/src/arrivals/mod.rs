@@ -120,6 +120,15 @@ impl Emitter {
         Some((gap, self.customers(arrivals)))
     }
 
+    /// The hidden phase of a MAP, just after the latest emission that has been drawn.
+    #[inline]
+    pub fn phase(&self) -> usize {
+        match &self.timing {
+            Timing::Renewal { .. } => 0,
+            Timing::Other(process) => process.phase(),
+        }
+    }
+
     /// How many customers this many arrivals bring.
     fn customers(&mut self, arrivals: u64) -> u64 {
         match &mut self.batch {

@@ -11,6 +11,11 @@ pub(super) trait Process: Reseed + DynClone + Send + Sync {
 
     /// Goes back to time 0, with fresh randomness.
     fn restart(&mut self);
+
+    /// The hidden phase of a MAP, just after the latest arrival that it has given.
+    fn phase(&self) -> usize {
+        0
+    }
 }
 
 dyn_clone::clone_trait_object!(Process);

@@ -4,6 +4,7 @@
 //! their service times, so it is the same under every discipline, and on both engines.
 
 use crate::clock::{LONGEST, Ticks};
+use std::hint::select_unpredictable;
 
 pub(super) const KNEES: usize = 3;
 /// In mean waits of those who wait. They are near the median and the 95th and 99th percentiles.
@@ -39,7 +40,8 @@ impl Backlog {
     /// What is left of `work` after some time.
     #[inline(always)]
     pub fn left_of(&self, work: Ticks, elapsed: Ticks) -> Ticks {
-        (work - elapsed.min(self.time_to_clear) * self.servers).max(0)
+        let left = work - elapsed.min(self.time_to_clear) * self.servers;
+        select_unpredictable(left > 0, left, 0)
     }
 
     /// A customer brings work. Gives the backlog that it finds.

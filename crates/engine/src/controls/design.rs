@@ -1,6 +1,7 @@
 //! Which control variates a model has.
 
 use super::backlog::Backlog;
+use super::phases::Phases;
 use super::term::{Moments, Term};
 use super::terms::{Controls, RoutingTerm, SourceTerms, StationTerms};
 use crate::clock::{Clock, Ticks};
@@ -41,7 +42,7 @@ impl Controls {
         let mut terms: usize = stations.iter().map(|at| at.service.iter().flatten().count()).sum();
         let mut of_sources = vec![SourceTerms::default(); sources.len()];
         for (index, _) in model.active_sources() {
-            of_sources[index] = design.source(index, &stations);
+            of_sources[index] = design.source(index, &stations)?;
             terms += of_sources[index].len();
             if terms > MOST_TERMS {
                 return None;
@@ -125,7 +126,8 @@ impl Design<'_> {
         StationTerms { backlog, service: terms, at_start: 0 }
     }
 
-    fn source(&self, index: usize, stations: &[StationTerms]) -> SourceTerms {
+    /// `None` if it has phases that cannot be followed. Most of the noise would then come from those.
+    fn source(&self, index: usize, stations: &[StationTerms]) -> Option<SourceTerms> {
         let Source {
             name: _,
             origin,
@@ -138,7 +140,7 @@ impl Design<'_> {
             balk: _,
             retry: _,
         } = &self.model.sources[index];
-        let Origin::Open { arrivals, batch } = origin else { return SourceTerms::default() };
+        let Origin::Open { arrivals, batch } = origin else { return Some(SourceTerms::default()) };
         let steps = route.iter().map(|step| step.stations());
         let work = self.work_ahead(index, steps);
         let terms = |moments: Option<Moments>, customers_per_unit: f64| -> Vec<Term> {
@@ -168,7 +170,13 @@ impl Design<'_> {
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => None,
         };
-        let gap_moments = gap.as_ref().and_then(|gap| self.moments_of_time(gap));
+        let (phases, gap_moments) = match arrivals {
+            Arrivals::Map { d } => {
+                let is_fine = |(phases, _): &(Phases, _)| phases.ticks_per_customer >= LEAST_TICKS;
+                Some(Phases::new(d, batch.as_ref(), self.ticks_per_unit).filter(is_fine)?).unzip()
+            }
+            _ => (None, gap.as_ref().and_then(|gap| self.moments_of_time(gap))),
+        };
         let batch_moments =
             gap.as_ref().and(batch.as_ref()).and_then(|sizes| Moments::of(sizes, 1.0));
         let rate = self.model.sources[index].rate().unwrap_or(0.0) / self.ticks_per_unit;
@@ -178,8 +186,9 @@ impl Design<'_> {
             _ => None,
         });
         let size_scale = size.map_or(0.0, |size| 64.0 * LEAST_TICKS / size.mean());
-        SourceTerms {
+        Some(SourceTerms {
             gaps: terms(gap_moments, -rate),
+            phases,
             batches: terms(batch_moments, 1.0),
             sizes: terms(
                 size.and_then(|size| Moments::of(size, size_scale)),
@@ -188,7 +197,7 @@ impl Design<'_> {
             size_scale,
             route_length: route.len() as u32,
             routing: BTreeMap::new(),
-        }
+        })
     }
 
     /// The terms of a source's choice of the station after `from`.

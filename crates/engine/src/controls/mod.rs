@@ -10,6 +10,7 @@
 
 mod backlog;
 mod design;
+mod phases;
 mod sums;
 mod term;
 mod terms;

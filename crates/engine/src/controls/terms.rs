@@ -1,6 +1,7 @@
 //! All the control variates of one replication, and what the engines tell them.
 
 use super::backlog::Backlog;
+use super::phases::Phases;
 use super::sums::{Input, StationControls};
 use super::term::Term;
 use crate::clock::Ticks;
@@ -20,6 +21,8 @@ pub(crate) struct StationTerms {
 #[derive(Clone, Default)]
 pub(crate) struct SourceTerms {
     pub gaps: Vec<Term>,
+    /// If it has them, the terms of its gaps are given their delays, and it has none for batches.
+    pub phases: Option<Phases>,
     pub batches: Vec<Term>,
     pub(super) sizes: Vec<Term>,
     /// What a packet's size is multiplied by, to make a whole number of it.
@@ -57,7 +60,8 @@ impl SourceTerms {
     }
 
     fn clear(&mut self) {
-        let Self { gaps, batches, sizes, size_scale: _, route_length: _, routing } = self;
+        let Self { gaps, phases: _, batches, sizes, size_scale: _, route_length: _, routing } =
+            self;
         let routing = routing.values_mut().flatten().map(|choice| &mut choice.term);
         gaps.iter_mut().chain(batches).chain(sizes).chain(routing).for_each(Term::clear);
     }
@@ -82,8 +86,17 @@ impl Controls {
 
     /// A source has emitted, its customers have arrived, and its next emission has been drawn.
     #[inline(never)]
-    pub fn emission(&mut self, source: u32, next_gap: Ticks, next_batch: u64, now: Ticks) {
-        let SourceTerms { gaps, batches, .. } = &mut self.sources[source as usize];
+    pub fn emission(
+        &mut self,
+        source: u32,
+        next_gap: Ticks,
+        next_batch: u64,
+        phase: usize,
+        now: Ticks,
+    ) {
+        let SourceTerms { gaps, phases, batches, .. } = &mut self.sources[source as usize];
+        let next_gap =
+            phases.as_mut().map_or(next_gap, |all| all.delay(next_gap, next_batch, phase));
         for (terms, draw) in [(gaps, next_gap), (batches, next_batch as i64)] {
             for term in terms {
                 term.record(self.stations[term.station].backlog.at(now), draw);

@@ -157,6 +157,11 @@ impl Source {
         }
     }
 
+    /// See [`Emitter::phase`].
+    pub fn phase(&self) -> usize {
+        if let Supply::Open(open) = &self.supply { open.emitter.phase() } else { 0 }
+    }
+
     pub fn population(&self) -> u64 {
         match self.supply {
             Supply::Closed { population, think: _ } => population.into(),

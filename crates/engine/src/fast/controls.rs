@@ -23,6 +23,17 @@ impl SliceControls {
         Self { controls, services, found, changes: Vec::new(), after_emissions }
     }
 
+    /// A feed has noted its emissions. If it has phases, its gaps are turned into delays.
+    pub fn emitted(&mut self, feed: &mut Feed) {
+        let Some(phases) = &mut self.controls.sources[feed.source as usize].phases else { return };
+        let Emitted { times: _, next_gaps, next_batches, next_phases } = &mut feed.emitted;
+        for ((gap, &customers), &phase) in
+            next_gaps.iter_mut().zip(&*next_batches).zip(&*next_phases)
+        {
+            *gap = phases.delay(*gap, customers as u64, phase);
+        }
+    }
+
     /// A stage has admitted its rows from `first` on.
     pub fn admitted(&mut self, stage: &Stage, first: usize, feeds: &[Feed]) {
         self.record_services(stage, first);
@@ -35,7 +46,7 @@ impl SliceControls {
             if gap_term.is_none() && batch_term.is_none() {
                 continue;
             }
-            let Emitted { times, next_gaps, next_batches } = &feed.emitted;
+            let Emitted { times, next_gaps, next_batches, next_phases: _ } = &feed.emitted;
             let after = &mut self.after_emissions;
             after.resize(times.len(), 0);
             if feeds.len() == 1 && stage.arrivals[first..] == times[..] {

@@ -20,8 +20,8 @@ pub(super) struct Feed {
     pub times: Vec<Ticks>,
     /// The time of the latest emission drawn. More may come at that same time.
     pub latest: Ticks,
-    /// The time and size of each emission yet to come, unless each brings just one customer.
-    batches: VecDeque<(Ticks, u64)>,
+    /// The time, size and phase of each emission yet to come, unless they are plain renewals.
+    batches: VecDeque<(Ticks, u64, usize)>,
     /// The emissions of the latest slice, if they were asked for.
     pub emitted: Emitted,
 }
@@ -33,6 +33,8 @@ pub(super) struct Emitted {
     pub next_gaps: Vec<Ticks>,
     /// Empty if each brings just one.
     pub next_batches: Vec<i64>,
+    /// The phase that each of those leaves behind.
+    pub next_phases: Vec<usize>,
 }
 
 impl Feed {
@@ -70,7 +72,10 @@ impl Feed {
             if self.first.is_none()
                 && let Some(gaps) = self.emitter.single_gaps()
             {
-                self.times.resize(known + SLICE, 0);
+                // A run up to a horizon may need few, so it starts with few.
+                let count =
+                    if enough < Ticks::MAX && known < SLICE / 4 { SLICE / 8 } else { SLICE };
+                self.times.resize(known + count, 0);
                 gaps.fill(&mut self.times[known..]);
                 let mut time = self.latest;
                 for gap in &mut self.times[known..] {
@@ -86,7 +91,7 @@ impl Feed {
                     .filter(|&(_, customers)| customers <= most)?;
                 self.latest += gap;
                 if self.emitter.single_gaps().is_none() {
-                    self.batches.push_back((self.latest, customers));
+                    self.batches.push_back((self.latest, customers, self.emitter.phase()));
                 }
                 self.times.extend(std::iter::repeat_n(self.latest, customers as usize));
             }
@@ -98,8 +103,8 @@ impl Feed {
     /// emissions if `note` is set.
     pub fn pass(&mut self, time: Ticks, note: bool) {
         let count = self.through(time).len();
-        let emissions = self.batches.partition_point(|&(at, _)| at <= time);
-        let Emitted { times, next_gaps, next_batches } = &mut self.emitted;
+        let emissions = self.batches.partition_point(|&(at, ..)| at <= time);
+        let Emitted { times, next_gaps, next_batches, next_phases } = &mut self.emitted;
         times.clear();
         if note && self.batches.is_empty() {
             times.extend_from_slice(&self.times[..count]);
@@ -107,11 +112,13 @@ impl Feed {
         } else if note {
             next_gaps.clear();
             next_batches.clear();
+            next_phases.clear();
             for (this, next) in self.batches.iter().zip(self.batches.iter().skip(1)).take(emissions)
             {
                 times.push(this.0);
                 next_gaps.push(next.0 - this.0);
                 next_batches.push(next.1 as i64);
+                next_phases.push(next.2);
             }
         }
         self.times.drain(..count);
@@ -119,7 +126,7 @@ impl Feed {
     }
 
     pub fn move_origin(&mut self, now: Ticks) {
-        let emissions = self.batches.iter_mut().map(|(time, _)| time);
+        let emissions = self.batches.iter_mut().map(|(time, ..)| time);
         self.times
             .iter_mut()
             .chain(emissions)

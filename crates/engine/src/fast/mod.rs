@@ -9,6 +9,7 @@ mod controls;
 mod feed;
 mod journey;
 mod recursion;
+mod servers;
 mod stage;
 
 use crate::arrivals::Emitter;
@@ -100,6 +101,7 @@ impl FastPath {
             }
             self.arrivals += times.len() as u64;
             feed.pass(arrivals_through, self.controls.is_some());
+            self.controls.iter_mut().for_each(|slice| slice.emitted(feed));
         }
         (0..self.stages.len()).try_for_each(|place| self.work(place, end))?;
         self.arrived_through = arrivals_through;

@@ -1,15 +1,15 @@
 //! The waits of a FIFO station's customers, from their arrival and service times alone.
 
+use super::servers::Servers;
 use crate::clock::Ticks;
 use kendall_model::Station;
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 use std::hint::select_unpredictable;
 
 /// The wait of a customer who is refused.
 pub(super) const LOST: Ticks = -1;
 
-/// The most servers whose times are kept in a sorted array rather than a heap.
+/// The most servers whose times are kept in a sorted array rather than a tournament.
 const FEW: usize = 16;
 
 #[derive(Clone)]
@@ -18,8 +18,8 @@ pub(super) struct Recursion {
     room: Option<u64>,
     /// With few servers and unlimited room: when each comes free, in rising order.
     sorted: [Ticks; FEW],
-    /// Otherwise: when each busy server comes free, and when each waiting customer starts.
-    ends: BinaryHeap<Reverse<Ticks>>,
+    /// Otherwise: the servers that have been needed so far, and when each waiting customer starts.
+    in_use: Servers,
     starts: VecDeque<Ticks>,
 }
 
@@ -29,7 +29,7 @@ impl Recursion {
             servers: station.servers.count(),
             room: station.waiting_room,
             sorted: [0; FEW],
-            ends: BinaryHeap::new(),
+            in_use: Servers::new(&[0]),
             starts: VecDeque::new(),
         }
     }
@@ -39,7 +39,7 @@ impl Recursion {
             std::array::from_fn(
                 |server| if (server as u64) < self.servers { 0 } else { Ticks::MAX },
             );
-        self.ends.clear();
+        self.in_use = Servers::new(&[0]);
         self.starts.clear();
     }
 
@@ -48,7 +48,8 @@ impl Recursion {
             .iter_mut()
             .filter(|end| **end < Ticks::MAX)
             .for_each(|end| *end = (*end - now).max(0));
-        self.ends = self.ends.iter().map(|Reverse(end)| Reverse((end - now).max(0))).collect();
+        self.in_use =
+            Servers::new(&Vec::from_iter(self.in_use.times().map(|end| (end - now).max(0))));
         self.starts.iter_mut().for_each(|start| *start = (*start - now).max(0));
     }
 
@@ -75,22 +76,17 @@ impl Recursion {
             (5..=7, None) => kiefer_wolfowitz::<7>(free, arrivals, times, waits),
             (8..=10, None) => kiefer_wolfowitz::<10>(free, arrivals, times, waits),
             (11..=16, None) => kiefer_wolfowitz::<FEW>(free, arrivals, times, waits),
-            _ => self.by_heap(arrivals, times, waits),
+            _ => self.by_tournament(arrivals, times, waits),
         }
     }
 
-    fn by_heap(&mut self, arrivals: &[Ticks], times: &mut [Ticks], waits: &mut [Ticks]) {
+    #[inline(never)]
+    fn by_tournament(&mut self, arrivals: &[Ticks], times: &mut [Ticks], waits: &mut [Ticks]) {
         for ((&arrival, time), wait) in arrivals.iter().zip(times).zip(waits) {
-            let unused = (self.ends.len() as u64) < self.servers;
-            let Some(mut first) =
-                self.ends.peek_mut().filter(|first| !unused || first.0 <= arrival)
-            else {
-                *wait = 0;
-                *time += arrival;
-                self.ends.push(Reverse(*time));
-                continue;
-            };
-            let start = first.0.max(arrival);
+            if self.in_use.count() < self.servers && self.in_use.earliest() > arrival {
+                self.use_more_servers();
+            }
+            let start = self.in_use.earliest().max(arrival);
             if let Some(room) = self.room
                 && start > arrival
             {
@@ -103,8 +99,15 @@ impl Recursion {
             }
             *wait = start - arrival;
             *time += start;
-            first.0 = *time;
+            self.in_use.occupy(*time);
         }
+    }
+
+    #[cold]
+    fn use_more_servers(&mut self) {
+        let mut times: Vec<Ticks> = self.in_use.times().collect();
+        times.resize(self.servers.min(2 * self.in_use.count()) as usize, 0);
+        self.in_use = Servers::new(&times);
     }
 }
 

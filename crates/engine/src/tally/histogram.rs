@@ -5,6 +5,7 @@
 use crate::clock::Ticks;
 use multiversion::multiversion;
 use std::hint::{black_box, select_unpredictable};
+use std::ops::Range;
 
 /// Each doubling is cut into 2^7 buckets, so none is wider than 0.79 % of its values.
 const PRECISION: u32 = 7;
@@ -87,10 +88,21 @@ impl Histogram {
 
     /// How many values are in later buckets than `ticks` is.
     pub fn count_beyond(&self, ticks: u64) -> u64 {
-        let last = bucket(ticks);
-        let dense = self.counts.get(last + 1..).unwrap_or_default().iter();
-        let packed = self.packed.iter().filter(|&&(bucket, _)| usize::from(bucket) > last);
-        dense.chain(packed.map(|(_, count)| count)).map(|&count| u64::from(count)).sum()
+        self.count_in(bucket(ticks) + 1..usize::MAX)
+    }
+
+    /// How many values are in these buckets.
+    pub(super) fn count_in(&self, buckets: Range<usize>) -> u64 {
+        let [start, end] = [buckets.start, buckets.end].map(|end| end.min(self.counts.len()));
+        let packed = self.packed.iter().filter(|&&(bucket, _)| buckets.contains(&bucket.into()));
+        let dense = self.counts[start..end].iter().copied().fold(0, u32::wrapping_add);
+        u64::from(dense) + packed.map(|&(_, count)| u64::from(count)).sum::<u64>()
+    }
+
+    /// Adds the count of each bucket to its place among `totals`.
+    pub(super) fn add_to(&self, totals: &mut [u64]) {
+        totals.iter_mut().zip(&self.counts).for_each(|(total, &count)| *total += u64::from(count));
+        self.packed.iter().for_each(|&(used, count)| totals[usize::from(used)] += u64::from(count));
     }
 
     /// The buckets in use, in rising order, with their counts.
@@ -133,7 +145,17 @@ impl From<Vec<(u16, u32)>> for Histogram {
 
 impl From<Histogram> for Vec<(u16, u32)> {
     fn from(histogram: Histogram) -> Self {
-        histogram.buckets().map(|(bucket, count)| (bucket as u16, count)).collect()
+        const CHUNK: usize = 16;
+        let mut packed = Vec::new();
+        // A short replication leaves most buckets empty, and there may be 100,000 of them.
+        for (index, chunk) in histogram.counts.as_chunks::<CHUNK>().0.iter().enumerate() {
+            if chunk.iter().fold(0, |any, count| any | count) > 0 {
+                let counts = ((index * CHUNK) as u16..).zip(*chunk);
+                packed.extend(counts.filter(|&(_, count)| count > 0));
+            }
+        }
+        packed.extend(histogram.packed);
+        packed
     }
 }
 

@@ -40,9 +40,7 @@ impl Quantiles {
         layout: &Layout,
     ) -> Option<Self> {
         let mut counts = vec![0u64; bucket(u64::MAX >> 1) + 1];
-        for (bucket, count) in histograms.flat_map(Histogram::buckets) {
-            counts[bucket] += u64::from(count);
-        }
+        histograms.for_each(|histogram| histogram.add_to(&mut counts));
         let (mut buckets, mut total) = (Vec::new(), 0);
         for (number, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
             total += count;
@@ -131,12 +129,12 @@ impl Quantiles {
     ) -> Vec<(f64, f64)> {
         let (place, share) = self.locate(q);
         let split = self.buckets[place].number;
-        let weight =
-            |bucket: usize| if bucket == split { share } else { f64::from(bucket < split) };
-        let add = |(below, all): (f64, f64), (bucket, count): (usize, u32)| {
-            (below + weight(bucket) * f64::from(count), all + f64::from(count))
+        let shares = |histogram: &Histogram| {
+            let [below, within, above] = [0..split, split..split + 1, split + 1..usize::MAX]
+                .map(|buckets| histogram.count_in(buckets) as f64);
+            (below + share * within, below + within + above)
         };
-        histograms.map(|histogram| histogram.buckets().fold((0.0, 0.0), add)).collect()
+        histograms.map(shares).collect()
     }
 
     /// The place of the bucket that holds the quantile, and the share of its count below the quantile.

@@ -7,9 +7,10 @@ use super::exit::Exit;
 use super::load;
 use super::publish::Publisher;
 use super::signals::CONTROL;
-use crate::check::{check_study, share_of_false_alarms, unchecked};
+use crate::check::{conclude, share_of_false_alarms, unchecked, with_outcomes};
 use crate::error::{Error, Result};
 use crate::study::{Study, VERSION, warnings};
+use indicatif::ProgressBar;
 use kendall_report::Format;
 use kendall_results::{Gate, GateOutcome, SCHEMA};
 use kendall_validation::{Goal, Options};
@@ -38,14 +39,17 @@ pub fn check(arguments: &Check) -> Result<Exit> {
     };
     let prints_each = publisher.format == Format::Table && publisher.file.is_none();
     let mut scenarios = Vec::new();
-    console::with_progress(Extent::Steps(paths.len(), "scenarios"), common.output.quiet, |bar| {
-        for (path, study) in paths.iter().zip(studies) {
+    let mut report = |bar: &ProgressBar, next_study: &mut dyn FnMut() -> _| {
+        for (path, study) in paths.iter().zip(&studies) {
             let reproduce = |point| {
                 let chosen = common.settings.point.or(point);
                 Some(command_to_reproduce(path, chosen, false_alarms, arguments))
             };
             let case = match study {
-                Ok(study) => check_study(path, &study, options, &CONTROL, &|| (), &reproduce),
+                Ok(study) => {
+                    let (outcomes, time) = next_study();
+                    conclude(path, study, outcomes, time, &reproduce)
+                }
                 Err(error) => unchecked(path, Some(error.to_string())),
             };
             if CONTROL.is_interrupted() {
@@ -65,6 +69,10 @@ pub fn check(arguments: &Check) -> Result<Exit> {
             bar.inc(1);
         }
         Ok::<(), Error>(())
+    };
+    let sound: Vec<&Study> = studies.iter().flatten().collect();
+    console::with_progress(Extent::Steps(paths.len(), "scenarios"), common.output.quiet, |bar| {
+        with_outcomes(&sound, options, &CONTROL, |next_study| report(bar, next_study))
     })?;
 
     let partial = scenarios.len() < paths.len();

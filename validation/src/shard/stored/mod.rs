@@ -48,8 +48,9 @@ pub(super) struct Failure {
 
 impl From<judge::Outcome> for Outcome {
     fn from(outcome: judge::Outcome) -> Self {
-        // Only a run that is still going on needs the plain half-widths.
-        let judge::Outcome { point, gate, residuals, plain_half_widths: _ } = outcome;
+        // Only a run that is still going on needs the plain half-widths and the lengths.
+        let judge::Outcome { point, gate, residuals, plain_half_widths: _, lengths_to_decide: _ } =
+            outcome;
         Self { point, gate, residuals }
     }
 }
@@ -60,7 +61,13 @@ impl From<Outcome> for judge::Outcome {
         for row in point.results.iter_mut().filter(|row| row.simulated.is_some()) {
             row.estimator.get_or_insert(Estimator::Plain);
         }
-        Self { point, gate, residuals, plain_half_widths: Vec::new() }
+        Self {
+            point,
+            gate,
+            residuals,
+            plain_half_widths: Vec::new(),
+            lengths_to_decide: Vec::new(),
+        }
     }
 }
 

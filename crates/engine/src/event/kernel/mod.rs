@@ -135,7 +135,9 @@ impl Kernel {
             self.go_to::<FULL>(id, first);
         }
         if let Some(controls) = &mut self.controls {
-            controls.emission(index, next_gap, next_batch, self.cx.now);
+            cold_path();
+            let phase = self.sources[index as usize].phase();
+            controls.emission(index, next_gap, next_batch, phase, self.cx.now);
         }
     }
 

@@ -315,26 +315,13 @@ impl Meter {
 
     /// Books the levels passed through by a block of entries and exits, each in order of time,
     /// once both have been recorded.
-    pub fn follow_levels(&mut self, mut entries: &[Ticks], mut exits: &[Ticks]) {
+    pub fn follow_levels(&mut self, entries: &[Ticks], exits: &[Ticks]) {
         if !self.follows_levels {
             return;
         }
-        let mut present = self.present() + exits.len() as u64 - entries.len() as u64;
+        let present = self.present() + exits.len() as u64 - entries.len() as u64;
         let Books { tally: Some(tally), occupancy, layout, .. } = &mut *self.books else { return };
-        for _ in 0..entries.len() + exits.len() {
-            let [entry, exit] =
-                [entries, exits].map(|times| times.first().copied().unwrap_or(Ticks::MAX));
-            occupancy.settle(entry.min(exit), &mut tally.level_time);
-            if entry < exit {
-                present += 1;
-                entries = &entries[1..];
-                occupancy.rise(present, &layout.levels);
-            } else {
-                present -= 1;
-                exits = &exits[1..];
-                occupancy.fall(present, &layout.levels);
-            }
-        }
+        occupancy.follow(present, [entries, exits], &layout.levels, &mut tally.level_time);
     }
 }
 
