@@ -66,6 +66,13 @@ impl Schedule {
         self.length.min(least_customers(self.replications).max(blocks))
     }
 
+    /// No precision can be reached, so the run is one round, and at least this long.
+    pub fn fix_length(&mut self, least: u64) {
+        if !std::mem::replace(&mut self.fixed, true) {
+            self.length = self.length.max(least);
+        }
+    }
+
     /// How many replications may be in memory at once.
     pub fn at_once(&self) -> usize {
         (MOST_CUSTOMERS_HELD / self.customers_held.max(1)).max(1) as usize

@@ -16,12 +16,11 @@ const FLOODS: std::ops::RangeInclusive<f64> = 200.0..=100_000.0;
 /// The watch lasts for this many floods' worth of arrivals, which is enough to clear one at load 0.98.
 const WATCH: u64 = 50;
 
-/// A warning if the model did not recover. The run is then cut down to its first round, as its
-/// results can have no intervals.
+/// A warning if the model did not recover.
 pub(crate) fn tipping_warning(
     experiment: &Experiment,
     plan: &Plan,
-    schedule: &mut Schedule,
+    schedule: &Schedule,
     deadline: Deadline,
     control: &Control,
 ) -> Option<Warning> {
@@ -47,7 +46,6 @@ pub(crate) fn tipping_warning(
     let system = plan.layout().slot(Scope::System);
     let mut trial = Trial { replication, system, block, length: 0 };
     let (calm, stuck) = trial.flood(model, &rates).ok()??;
-    schedule.longest = schedule.length;
     Some(Warning::new(
         "Retries can tip this model into an overload that it does not leave. The results are of a run that starts calm, may not last, and have no intervals.",
         format!(

@@ -37,6 +37,7 @@ pub fn with_poisson_arrivals(replay: &Experiment) -> Option<(Experiment, Vec<Log
             .at
             .values_mut()
             .filter_map(|visit| visit.service.as_mut())
+            .chain(source.own_steps.values_mut().filter_map(|step| step.service.as_mut()))
             .chain(&mut source.patience)
             .for_each(resample);
     }

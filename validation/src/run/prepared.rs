@@ -12,6 +12,8 @@ use kendall_model::{Experiment, Length, Model};
 use kendall_results::{EngineKind, RunSummary, Stop};
 
 const DEFAULT_PRECISION: f64 = 0.01;
+/// A run that can have no interval at all uses one part in this many of its budget.
+const SHARE_WITHOUT_INTERVALS: u64 = 10;
 /// The share of the time left that fitting the control variates, or the trial of an overload, may take.
 const FIT_TIME_SHARE: f64 = 0.25;
 
@@ -48,9 +50,12 @@ impl<'a> Run<'a> {
             .map_err(|reason| Failure::unsuitable(experiment, reason))?;
         let mut schedule = Schedule::new(experiment, &plan, &loads, deadline, control)?;
         let time = deadline.share(FIT_TIME_SHARE);
-        if let Some(warning) = tipping_warning(experiment, &plan, &mut schedule, time, control) {
+        if let Some(warning) = tipping_warning(experiment, &plan, &schedule, time, control) {
             outline.point.warnings.push(warning.to_string());
             outline.items.iter_mut().for_each(|item| item.trust = Trust::None);
+            schedule.fix_length(0);
+        } else if outline.items.iter().all(|item| item.trust == Trust::None) {
+            schedule.fix_length(schedule.longest / SHARE_WITHOUT_INTERVALS);
         }
         let aim = match (run.length, options.goal) {
             (Length::Precision(precision), Goal::Estimate) => Aim::Precision(precision),
@@ -182,7 +187,9 @@ impl<'a> Run<'a> {
 
     /// Whether retries could make one round take far more visits than were planned for the whole run.
     fn may_storm(&self) -> bool {
-        !self.schedule.fixed && has_retries(&self.experiment.model)
+        let is_open =
+            matches!(self.experiment.run.length, Length::Automatic | Length::Precision(_));
+        is_open && self.schedule.protocol != Protocol::Replay && has_retries(&self.experiment.model)
     }
 
     /// Why no replication measured anything.

@@ -1,6 +1,19 @@
-//! Token buckets, and buffers in bytes.
+//! On-off sources, token buckets, and buffers in bytes.
 
 use crate::{assert_results, source};
+
+#[test]
+fn the_clock_of_a_stream_pauses_while_it_is_off() {
+    // Each time on has three packets, whatever the clock's phase. They wait 0, 1 and 2.
+    let point = crate::run(
+        "source.a.arrivals = { process = 'on_off', on = 3, off = 7, interval = 1 }\nstation.q.service = 2\nrun.customers = 3000",
+    );
+    let result = |name| crate::row(&point, name).simulated.unwrap();
+    assert!(
+        (result("system.wait") - 1.0).abs() < 1e-9
+            && (result("system.throughput") - 0.3).abs() < 1e-9
+    );
+}
 
 #[test]
 fn a_bucket_starts_full_and_fills_no_further_than_its_burst() {

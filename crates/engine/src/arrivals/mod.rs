@@ -14,7 +14,6 @@ use by_period::ByPeriod;
 pub(crate) use by_period::Rates;
 use kendall_model::{Arrivals, Distribution};
 use markovian::Markovian;
-use on_off::OnOff;
 use plug_in::PlugIn;
 use process::Process;
 use replay::Replay;
@@ -50,29 +49,33 @@ impl Emitter {
             gaps: Durations::new(gap, stream(), timebase),
             first,
         };
-        let timing = match arrivals {
-            Arrivals::Poisson { rate } => {
-                renewal(&Distribution::Exponential { mean: 1.0 / rate }, None)
-            }
-            Arrivals::Deterministic { interval, offset } => {
-                renewal(&Distribution::Deterministic(*interval), Some(timebase.convert(*offset)))
-            }
-            Arrivals::Renewal { interval } => renewal(interval, None),
-            Arrivals::Map { d } => Timing::Other(Box::new(Markovian::new(d, stream(), timebase))),
-            &Arrivals::Trains { streams, cells, frame, slot } => {
-                let slot = timebase.convert(slot);
-                Timing::Other(Box::new(Trains::new(streams, cells, frame, slot, stream())))
-            }
-            Arrivals::OnOff { streams: count, on, off, sending } => Timing::Other(Box::new(
-                OnOff::new(source, *count, [on, off], *sending, streams, timebase.clock),
-            )),
-            Arrivals::Trace { times } => {
-                Timing::Other(Box::new(Replay::new(times, timebase.clock)))
-            }
-            Arrivals::Custom(process) => {
-                Timing::Other(Box::new(PlugIn::new(process, stream(), timebase)))
-            }
-        };
+        let timing =
+            match arrivals {
+                Arrivals::Poisson { rate } => {
+                    renewal(&Distribution::Exponential { mean: 1.0 / rate }, None)
+                }
+                Arrivals::Deterministic { interval, offset } => renewal(
+                    &Distribution::Deterministic(*interval),
+                    Some(timebase.convert(*offset)),
+                ),
+                Arrivals::Renewal { interval } => renewal(interval, None),
+                Arrivals::Map { d } => {
+                    Timing::Other(Box::new(Markovian::new(d, stream(), timebase)))
+                }
+                &Arrivals::Trains { streams, cells, frame, slot } => {
+                    let slot = timebase.convert(slot);
+                    Timing::Other(Box::new(Trains::new(streams, cells, frame, slot, stream())))
+                }
+                Arrivals::OnOff { streams: count, on, off, sending } => Timing::Other(
+                    on_off::process(source, *count, [on, off], *sending, streams, timebase.clock),
+                ),
+                Arrivals::Trace { times } => {
+                    Timing::Other(Box::new(Replay::new(times, timebase.clock)))
+                }
+                Arrivals::Custom(process) => {
+                    Timing::Other(Box::new(PlugIn::new(process, stream(), timebase)))
+                }
+            };
         Self::with_timing(timing, source, batch, streams)
     }
 

@@ -83,8 +83,9 @@ fn source_suits(source: &Source, has_trains: bool) -> bool {
             }
             Arrivals::Poisson { rate: _ }
             | Arrivals::Renewal { interval: _ }
+            | Arrivals::OnOff { streams: _, on: _, off: _, sending: _ }
             | Arrivals::Map { d: _ } => !has_trains,
-            Arrivals::OnOff { .. } | Arrivals::Trace { times: _ } | Arrivals::Custom(_) => false,
+            Arrivals::Trace { times: _ } | Arrivals::Custom(_) => false,
         },
         Origin::Closed { population: _, think: _ } => false,
     };

@@ -209,6 +209,27 @@ fn every_day_ends_with_everyone_gone_while_there_are_servers() {
 }
 
 #[test]
+fn a_clone_goes_on_like_the_original_and_a_branch_does_not() {
+    let mut differing = 0;
+    for seed in 0..100 {
+        let model = with_conditions(&mut Dice::new(seed));
+        let (plan, control) = (
+            Plan::new(&model, &Measure::default(), seed, Engine::Event).unwrap(),
+            Control::default(),
+        );
+        let mut original = Replication::new(&plan, 0, Protocol::Steady { warmup: 0 }, &control);
+        if original.extend_to(200).is_ok() {
+            let branch = original.branch(std::num::NonZeroU64::MIN).unwrap();
+            let [clone, branch, original] = [original.clone(), branch, original]
+                .map(|mut replication| (replication.extend_to(600), replication.finish()));
+            assert!(clone == original, "seed {seed}");
+            differing += u32::from(branch != original);
+        }
+    }
+    assert!(differing > 80, "{differing}");
+}
+
+#[test]
 fn conditions_that_never_apply_change_nothing() {
     for seed in 0..200 {
         let mut dice = Dice::new(seed);

@@ -2,7 +2,7 @@
 
 use crate::models::Dice;
 use kendall_engine::{Control, Engine, Plan, Protocol, Replication, Tallies};
-use kendall_model::{Arrivals, Distribution, Measure, Model, Origin, Source, Station};
+use kendall_model::{Arrivals, Distribution, Measure, Model, Origin, Sending, Source, Station};
 
 fn run(plan: &Plan, protocol: Protocol, lengths: &[u64]) -> (Tallies, bool) {
     let control = Control::default();
@@ -43,6 +43,27 @@ fn random_feed_forward_models() {
         fast_runs += u64::from(fast);
     }
     assert!(fast_runs > models * 3 / 4, "the fast path ran only {fast_runs} times");
+}
+
+#[test]
+fn on_off_sources() {
+    for seed in 0..40 {
+        let mut dice = Dice::new(seed);
+        let mut model = dice.feed_forward(false);
+        let sending =
+            dice.pick(&[Sending::Poisson { rate: 0.7 }, Sending::Periodic { interval: 1.5 }]);
+        let (on, off) = (
+            Distribution::Exponential { mean: 4.0 },
+            Distribution::Pareto { mean: 6.0, shape: 1.1 },
+        );
+        let arrivals = Arrivals::OnOff { streams: dice.pick(&[1, 5]), on, off, sending };
+        model.sources[0].origin = Origin::Open { arrivals, batch: None };
+        let [auto, event] = [Engine::Auto, Engine::Event].map(|engine| {
+            let plan = Plan::new(&model, &Measure::default(), seed, engine).unwrap();
+            run(&plan, Protocol::Steady { warmup: 10 }, &[2000]).0
+        });
+        assert!(auto == event, "seed {seed}");
+    }
 }
 
 /// Measuring the number present makes the kernel test for every feature, used or not.

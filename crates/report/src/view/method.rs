@@ -142,7 +142,15 @@ fn reason(run: &RunSummary, point: &Point, decided: bool) -> String {
         Stop::Decided => "when the verdicts were decided".into(),
         Stop::Budget => format!("when run.max_visits was spent{short}"),
         Stop::TimeLimit => format!("when run.max_time was spent{short}"),
-        Stop::Customers if !run.random => "at a fixed length".into(),
+        Stop::Customers
+            if !run.random
+                || point
+                    .results
+                    .iter()
+                    .all(|row| row.half_width.is_none_or(|width| width == 0.0)) =>
+        {
+            "at a fixed length".into()
+        }
         Stop::Customers => "at the number of customers asked for".into(),
         Stop::Horizon => {
             let time =
