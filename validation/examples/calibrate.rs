@@ -1,8 +1,8 @@
 //! Measures how often intervals cover the true value, and how often the gate raises a false alarm.
 //!
 //! `cargo run --release -p kendall-validation --example calibrate [SEEDS [MODEL]]` prints the
-//! table of docs/trust.md, and fails if a rate is outside its promise. `MODEL` picks the models
-//! whose names contain it.
+//! table of docs/trust.md, and fails if a rate is outside its promise. `MODEL` picks the model of that
+//! name or, if there is none, those whose names contain it.
 
 use kendall_model::{Experiment, Length};
 use kendall_results::{GateOutcome, ResultName, Row, Verdict};
@@ -24,6 +24,8 @@ const LOGNORMAL_4: (&str, &str) = (SERVICE, "{ dist = 'lognormal', mean = 1, cv 
 const TRAINS: (&str, &str) =
     ("source.jobs.arrivals", "{ process = 'trains', streams = 10, cells = 4, frame = 50 }");
 const MMPP: &str = "{ process = 'mmpp', rates = [1.5, 0.3], switching = [[0, 0.1], [0.05, 0]] }";
+const SLOW_MMPP: &str =
+    "{ process = 'mmpp', rates = [1.1, 0.3], switching = [[0, 0.01], [0.005, 0]] }";
 
 const DAY: (&str, &str) = ("periods", "{ length = 10 }");
 const CYCLE: (&str, &str) = ("periods", "{ length = 10, repeat = true }");
@@ -87,6 +89,20 @@ const CASES: &[Case] = &[
         0.02,
     ),
     case("MMPP/M/1", &[("source.jobs.arrivals", MMPP)], "system.wait", 20_000, 0.02),
+    case(
+        "MMPP/M/1 with slow phases",
+        &[("source.jobs.arrivals", SLOW_MMPP)],
+        "system.wait",
+        100_000,
+        0.05,
+    ),
+    case(
+        "MMPP/D/1/6",
+        &[("source.jobs.arrivals", MMPP), (SERVICE, "1"), ("station.q.waiting_room", "5")],
+        "system.p_loss",
+        10_000,
+        0.02,
+    ),
     case("Trains", &[TRAINS, (SERVICE, "1")], "system.number", 5_000, 0.01),
     case(
         "Jackson network",
@@ -229,10 +245,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     let only = arguments.next().unwrap_or_default();
     let (mut in_range, mut runs, mut alarms, mut gates) = (true, 0, 0, Vec::new());
     println!(
-        "| Model | Result | Customers | Covered | Precision | Covered | {SHORT} customers: covered or warned |"
+        "| Model | Seeds | Result | Customers | Covered | Precision | Covered | {SHORT} customers: covered or warned |"
     );
-    println!("|---|---|--:|--:|--:|--:|--:|");
-    for case in CASES.iter().filter(|case| case.name.contains(&only)) {
+    println!("|---|--:|---|--:|--:|--:|--:|--:|");
+    let is_name = CASES.iter().any(|case| case.name == only);
+    for case in
+        CASES.iter().filter(|case| case.name == only || !is_name && case.name.contains(&only))
+    {
         let mut scenario = Scenario::from_text(BASE, case.name, "".as_ref())?;
         case.settings.iter().try_for_each(|(key, value)| scenario.set(key, value))?;
         let experiment = scenario.resolve(&Default::default())?;
@@ -251,7 +270,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         });
         let Case { name, result, customers, precision, .. } = case;
         println!(
-            "| {name} | `{result}` | {customers} | {fixed:.1} % | {precision} | {precise:.1} % | {short:.1} % |"
+            "| {name} | {seeds} | `{result}` | {customers} | {fixed:.1} % | {precision} | {precise:.1} % | {short:.1} % |"
         );
         in_range &=
             [fixed, precise].iter().all(|rate| (93.0..=97.0).contains(rate)) && short >= 93.0;

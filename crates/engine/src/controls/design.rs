@@ -175,6 +175,7 @@ impl Design<'_> {
                 let is_fine = |(phases, _): &(Phases, _)| phases.ticks_per_customer >= LEAST_TICKS;
                 Some(Phases::new(d, batch.as_ref(), self.ticks_per_unit).filter(is_fine)?).unzip()
             }
+            Arrivals::OnOff { .. } => return None,
             _ => (None, gap.as_ref().and_then(|gap| self.moments_of_time(gap))),
         };
         let batch_moments =

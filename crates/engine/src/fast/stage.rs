@@ -151,22 +151,35 @@ impl Stage {
         if self.recursion.keeps_order() {
             return self.departures.partition_point(|&departure| departure <= time);
         }
-        let first_stayer = self.departures.iter().position(|&departure| departure > time);
-        let settled = if self.ordered { 0 } else { first_stayer.unwrap_or(self.admitted) };
-        let departures = &self.departures[settled..];
-        let rows = 0..departures.len() as u32;
+        if !self.ordered {
+            return self.swap_stayers_to_the_end(time);
+        }
+        let (departures, rows) = (&self.departures, 0..self.departures.len() as u32);
         self.permutation.clear();
         self.permutation.extend(rows.clone().filter(|&row| departures[row as usize] <= time));
-        if self.ordered {
-            self.permutation.sort_by_key(|&row| departures[row as usize]);
-        }
-        let leavers = settled + self.permutation.len();
+        self.permutation.sort_by_key(|&row| departures[row as usize]);
+        let leavers = self.permutation.len();
         self.permutation.extend(rows.filter(|&row| departures[row as usize] > time));
         for column in [&mut self.arrivals, &mut self.waits, &mut self.departures] {
-            permute(&mut column[settled..], &self.permutation);
+            permute(column, &self.permutation);
         }
         if !self.journeys.is_empty() {
-            permute(&mut self.journeys[settled..], &self.permutation);
+            permute(&mut self.journeys, &self.permutation);
+        }
+        leavers
+    }
+
+    /// The same, with the leavers in any order.
+    fn swap_stayers_to_the_end(&mut self, time: Ticks) -> usize {
+        let (mut leavers, mut row) = (self.departures.len(), self.departures.len());
+        while let Some(stayer) = self.departures[..row].iter().rposition(|&end| end > time) {
+            (leavers, row) = (leavers - 1, stayer);
+            for column in [&mut self.arrivals, &mut self.waits, &mut self.departures] {
+                column.swap(stayer, leavers);
+            }
+            if !self.journeys.is_empty() {
+                self.journeys.swap(stayer, leavers);
+            }
         }
         leavers
     }

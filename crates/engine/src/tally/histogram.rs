@@ -94,9 +94,10 @@ impl Histogram {
     /// How many values are in these buckets.
     pub(super) fn count_in(&self, buckets: Range<usize>) -> u64 {
         let [start, end] = [buckets.start, buckets.end].map(|end| end.min(self.counts.len()));
-        let packed = self.packed.iter().filter(|&&(bucket, _)| buckets.contains(&bucket.into()));
         let dense = self.counts[start..end].iter().copied().fold(0, u32::wrapping_add);
-        u64::from(dense) + packed.map(|&(_, count)| u64::from(count)).sum::<u64>()
+        let [start, end] = [buckets.start, buckets.end]
+            .map(|end| self.packed.partition_point(|&(used, _)| usize::from(used) < end));
+        self.packed[start..end].iter().fold(dense.into(), |sum, &(_, count)| sum + u64::from(count))
     }
 
     /// Adds the count of each bucket to its place among `totals`.
@@ -138,20 +139,22 @@ impl PartialEq for Histogram {
 impl From<Vec<(u16, u32)>> for Histogram {
     fn from(mut packed: Vec<(u16, u32)>) -> Self {
         packed.retain(|&(used, _)| usize::from(used) <= bucket(Ticks::MAX as u64));
-        packed.shrink_to_fit();
-        Self { counts: Vec::new(), packed }
+        // A copy of just the right size leaves no gaps in memory.
+        Self { counts: Vec::new(), packed: packed.to_vec() }
     }
 }
 
 impl From<Histogram> for Vec<(u16, u32)> {
     fn from(histogram: Histogram) -> Self {
         const CHUNK: usize = 16;
-        let mut packed = Vec::new();
+        let mut packed = Vec::with_capacity(256);
         // A short replication leaves most buckets empty, and there may be 100,000 of them.
         for (index, chunk) in histogram.counts.as_chunks::<CHUNK>().0.iter().enumerate() {
-            if chunk.iter().fold(0, |any, count| any | count) > 0 {
-                let counts = ((index * CHUNK) as u16..).zip(*chunk);
-                packed.extend(counts.filter(|&(_, count)| count > 0));
+            let mut in_use = (0..CHUNK).fold(0u32, |bits, n| bits | u32::from(chunk[n] > 0) << n);
+            while in_use > 0 {
+                let place = in_use.trailing_zeros() as usize;
+                packed.push(((index * CHUNK + place) as u16, chunk[place]));
+                in_use &= in_use - 1;
             }
         }
         packed.extend(histogram.packed);
