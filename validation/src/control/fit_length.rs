@@ -19,6 +19,8 @@ const SHARE: u64 = 4;
 /// A second fit takes one part in this many of what the verdicts seem to need, up to so many visits.
 const SECOND_SHARE: f64 = 12.0;
 const SECOND_VISITS: f64 = 2e6;
+/// Keeping the controls makes a visit take up to about this many times as long.
+const COST: f64 = 2.0;
 
 /// What a run of open length goes on for.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,5 +72,5 @@ pub(super) fn plain_is_sooner(outline: &Outline, schedule: &Schedule, aim: Aim) 
     let first_round = schedule.length as f64 * f64::from(schedule.replications);
     only_means
         && 2.0 * pilot.noise * (2.0 / precision).powi(2) <= first_round
-        && schedule.length as f64 <= super::COST * schedule.first_length_with_controls() as f64
+        && schedule.length as f64 <= COST * schedule.first_length_with_controls() as f64
 }

@@ -18,6 +18,3 @@ pub(crate) use fit::Fit;
 pub(crate) use fit_length::Aim;
 pub(crate) use fitting_run::fit;
 pub(crate) use inputs::check_inputs;
-
-/// Keeping the controls makes a visit take up to about this many times as long.
-pub(crate) const COST: f64 = 2.0;

@@ -2,7 +2,6 @@
 
 use super::options::Goal;
 use super::prepared::Run;
-use crate::control;
 use crate::judge::Outcome;
 use crate::plan::{RowPlan, Trust};
 use kendall_model::{Dimension, Length, ResultKey, Scope, Warning};
@@ -12,6 +11,9 @@ use kendall_results::{GateOutcome, Row, Status, Stop, Verdict};
 const NEGLIGIBLE: f64 = 1e-3;
 /// The results that are not main ones may be this many times less precise than was asked.
 const LOOSER: f64 = 4.0;
+/// For their sake, a run makes at most one part in this many of the visits that plain averages would
+/// have needed. Controls can double the time of a visit, and the run must still end sooner.
+const SOONER: f64 = 4.0;
 
 /// A round is made this much longer than seems to be needed, so that it is likely to be the last.
 const MARGIN: f64 = 1.15;
@@ -156,11 +158,7 @@ fn length_for_other_results(run: &Run, outcome: &Outcome) -> f64 {
             for_others = for_others.max(needed.unwrap_or(0.0));
         }
     }
-    if outcome.point.periods.is_some() {
-        for_others
-    } else {
-        for_others.min(if_plain / control::COST / MARGIN)
-    }
+    if outcome.point.periods.is_some() { for_others } else { for_others.min(if_plain / SOONER) }
 }
 
 /// Tiny values are not, nor the quantiles of single periods, of which some are bound to be near 0.
