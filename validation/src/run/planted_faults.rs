@@ -98,6 +98,20 @@ fn a_sampler_with_the_wrong_mean() {
 }
 
 #[test]
+fn an_mmpp_that_stays_too_long_in_its_bursts() {
+    let with = |leaving: &str| {
+        let bursts = format!(
+            "{{ process = 'mmpp', rates = [1.5, 0.3], switching = [[0, {leaving}], [0.5, 0]] }}"
+        );
+        experiment(MM1, &[("source.jobs.arrivals", &bursts)])
+    };
+    assert_passes(&with("1"));
+    let Outcome { gate, point, .. } = gate_with_fault(&with("1"), &with("0.92"));
+    assert_eq!(gate, Some(GateOutcome::Failed));
+    assert!(point.laws.iter().any(|law| law.law == "inputs" && !law.holds));
+}
+
+#[test]
 fn a_sampler_with_the_right_mean_and_the_wrong_variance() {
     let wide = Some(Distribution::Gamma { mean: 1.0, cv: 1.05 });
     assert_sampler_found(|model| model.stations[0].service = wide, "wrong variance");

@@ -1,7 +1,7 @@
 //! Control variates narrow the intervals, and leave them honest.
 
 use crate::{row, run};
-use kendall_results::{Estimator, Point};
+use kendall_results::{Estimator, Point, Verdict};
 
 const POISSON: &str = "source.jobs.arrivals = { process = 'poisson', rate = 0.8 }\n";
 const EXPONENTIAL: &str = "station.q.service = { dist = 'exponential', mean = 1 }\n";
@@ -18,6 +18,10 @@ fn the_variance_falls_and_the_exact_value_stays_in_reach() {
         station.q.discipline = 'priority'\n";
     let feedback = "source.jobs.arrivals = { process = 'poisson', rate = 0.4 }\nstation.q.next = { q = 0.5 }\n";
     let servers = "station.q = { servers = 4, service = { dist = 'exponential', mean = 4 } }\n";
+    let bursts = "source.jobs.arrivals = { process = 'mmpp', rates = [1.5, 0.3], switching = [[0, 1], [0.5, 0]] }\n";
+    let bursts_of_batches = "[source.jobs.arrivals]
+        process = 'map'
+        d = [[[-0.8, 0.1], [0.1, -0.3]], [[0.3, 0.1], [0, 0.2]], [[0.2, 0.1], [0, 0]]]\n";
     for (model, result, least_gain) in [
         ([POISSON, EXPONENTIAL].concat(), "system.wait", 100.0),
         ([POISSON, EXPONENTIAL].concat(), "system.sojourn_quantile(0.95)", 2.0),
@@ -25,6 +29,8 @@ fn the_variance_falls_and_the_exact_value_stays_in_reach() {
         ([POISSON, EXPONENTIAL, "station.q.capacity = 8"].concat(), "system.p_loss", 2.0),
         ([POISSON, servers].concat(), "system.wait", 10.0),
         ([batches, EXPONENTIAL].concat(), "system.wait", 10.0),
+        ([bursts, EXPONENTIAL].concat(), "system.wait", 10.0),
+        ([EXPONENTIAL, bursts_of_batches].concat(), "system.wait", 4.0),
         ([classes, EXPONENTIAL].concat(), "source.rest.wait", 10.0),
         ([feedback, EXPONENTIAL].concat(), "system.sojourn", 5.0),
     ] {
@@ -68,7 +74,11 @@ fn the_narrow_intervals_still_cover() {
 #[test]
 fn results_stay_plain_where_controls_do_not_apply() {
     let closed = "source.users = { population = 4, think = { dist = 'exponential', mean = 5 } }\n";
+    let rare_bursts = "source.jobs.arrivals = { process = 'mmpp', rates = [0.6, 0.1], switching = [[0, 1e-3], [1e-4, 0]] }\n";
     for (model, settings) in [
+        ([rare_bursts, EXPONENTIAL].concat(), "customers = 100000\nreplications = 8"),
+        // Plain averages have this precision sooner than a fit could be made.
+        ([POISSON, EXPONENTIAL].concat(), "precision = 0.3"),
         ([closed, EXPONENTIAL].concat(), "customers = 5000"),
         ([POISSON, EXPONENTIAL].concat(), "horizon = 1000\nreplications = 8"),
         ([POISSON, EXPONENTIAL].concat(), "customers = 100"),
@@ -92,4 +102,21 @@ fn what_is_simulated_does_not_depend_on_the_estimator() {
     for result in ["station.q.utilization", "system.throughput", "system.completed"] {
         assert_eq!(row(&controlled, result).simulated, row(&plain, result).simulated);
     }
+}
+
+/// A closed model has no controls, so the two runs differ only in their rounds.
+#[test]
+fn a_run_that_aims_at_its_verdicts_ends_sooner_than_one_that_doubles() {
+    let model = "source.users = { population = 6, think = { dist = 'exponential', mean = 12 } }\n";
+    let visits = |plain: bool| -> u64 {
+        let of_seed = |seed: u32| {
+            let settings = format!("seed = {seed}\nplain = {plain}");
+            let point = with(&[model, EXPONENTIAL].concat(), &settings);
+            assert_eq!(row(&point, "system.wait").verdict, Some(Verdict::Agrees));
+            point.run.unwrap().visits
+        };
+        (1..=3).map(of_seed).sum()
+    };
+    let [aimed, doubled] = [false, true].map(visits);
+    assert!(10 * aimed < 9 * doubled, "{aimed} against {doubled}");
 }
