@@ -2,6 +2,8 @@
 
 use crate::{row, run};
 use kendall_results::{Estimator, Point, Verdict};
+use kendall_scenario::Scenario;
+use kendall_validation::{Control, Options, simulate};
 
 const POISSON: &str = "source.jobs.arrivals = { process = 'poisson', rate = 0.8 }\n";
 const EXPONENTIAL: &str = "station.q.service = { dist = 'exponential', mean = 1 }\n";
@@ -77,8 +79,6 @@ fn results_stay_plain_where_controls_do_not_apply() {
     let rare_bursts = "source.jobs.arrivals = { process = 'mmpp', rates = [0.6, 0.1], switching = [[0, 1e-3], [1e-4, 0]] }\n";
     for (model, settings) in [
         ([rare_bursts, EXPONENTIAL].concat(), "customers = 100000\nreplications = 8"),
-        // Plain averages have this precision sooner than a fit could be made.
-        ([POISSON, EXPONENTIAL].concat(), "precision = 0.3"),
         ([closed, EXPONENTIAL].concat(), "customers = 5000"),
         ([POISSON, EXPONENTIAL].concat(), "horizon = 1000\nreplications = 8"),
         ([POISSON, EXPONENTIAL].concat(), "customers = 100"),
@@ -102,6 +102,20 @@ fn what_is_simulated_does_not_depend_on_the_estimator() {
     for result in ["station.q.utilization", "system.throughput", "system.completed"] {
         assert_eq!(row(&controlled, result).simulated, row(&plain, result).simulated);
     }
+}
+
+#[test]
+fn a_run_that_plain_averages_finish_in_one_round_has_no_fit() {
+    let estimator = |precision: f64| {
+        let text = format!("{POISSON}{EXPONENTIAL}run.precision = {precision}");
+        let scenario = Scenario::from_text(&text, "test", "".as_ref()).unwrap();
+        let experiment = scenario.resolve(&Default::default()).unwrap();
+        let point = simulate(&experiment, Options::default(), &Control::default()).point;
+        let wait = row(&point, "system.wait");
+        assert!(wait.half_width.unwrap() <= precision * wait.simulated.unwrap());
+        wait.estimator.unwrap()
+    };
+    assert_eq!([0.2, 0.01].map(estimator), [Estimator::Plain, Estimator::Controlled]);
 }
 
 /// A closed model has no controls, so the two runs differ only in their rounds.
