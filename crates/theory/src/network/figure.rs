@@ -140,6 +140,7 @@ impl Figure {
     }
 
     /// A product or quotient, which is 0 only if it truly is.
+    #[inline]
     fn scaled(self, other: Self, [value, low, high]: [f64; 3]) -> Self {
         if self.is_zero() {
             return self;
@@ -165,6 +166,7 @@ impl Add for Figure {
 impl Mul for Figure {
     type Output = Self;
 
+    #[inline]
     fn mul(self, other: Self) -> Self {
         let product = [self.value * other.value, self.low * other.low, self.high * other.high];
         if other.is_zero() { other } else { self.scaled(other, product) }

@@ -3,7 +3,41 @@
 //! `pass` is the share of each node's arrivals that it serves.
 
 use super::balance::Component;
-use super::layout::Network;
+use super::layout::{Cluster, Network};
+use super::routes::Node;
+use std::ops::Range;
+
+/// The nodes, upstream first, with the edges that leave their components. They are copied side by
+/// side, as a pass over a large network would otherwise spend its time waiting for memory.
+#[derive(Default)]
+pub(super) struct Downstream {
+    stops: Vec<Stop>,
+    edges: Vec<(usize, f64)>,
+}
+
+struct Stop {
+    node: usize,
+    edges: Range<usize>,
+    /// At the first node of a cycle: the numbers of its cluster, and of the component within that.
+    cycle: Option<(usize, usize)>,
+}
+
+impl Downstream {
+    pub fn new(nodes: &[Node], clusters: &[Cluster]) -> Self {
+        let Self { mut stops, mut edges } = Self::default();
+        for (number, cluster) in clusters.iter().enumerate() {
+            for (within, component) in cluster.components.iter().enumerate() {
+                let mut cycle = component.is_cycle().then_some((number, within));
+                for &node in &component.nodes {
+                    let first = edges.len();
+                    edges.extend(component.leaving(&nodes[node]));
+                    stops.push(Stop { node, edges: first..edges.len(), cycle: cycle.take() });
+                }
+            }
+        }
+        Self { stops, edges }
+    }
+}
 
 impl Network<'_> {
     /// Upstream first.
@@ -28,9 +62,13 @@ impl Network<'_> {
 
     /// The rate of arrivals at each node, given those from outside.
     pub fn flows(&self, pass: &[f64], mut flows: Vec<f64>) -> Vec<f64> {
-        for component in self.components() {
-            component.circulate(&self.nodes, pass, &mut flows);
-            component.send(&self.nodes, pass, &mut flows, |_| true);
+        for stop in &self.downstream.stops {
+            if let Some(cycle) = self.cycle_from(stop) {
+                cycle.circulate(&self.nodes, pass, &mut flows);
+            }
+            for &(to, p) in self.edges_from(stop) {
+                flows[to] += flows[stop.node] * pass[stop.node] * p;
+            }
         }
         flows
     }
@@ -40,13 +78,12 @@ impl Network<'_> {
         if rewards.iter().all(|&reward| reward == 0.0) {
             return rewards;
         }
-        for component in self.components().rev() {
-            for &v in &component.nodes {
-                let later: f64 =
-                    component.leaving(&self.nodes[v]).map(|(to, p)| p * rewards[to]).sum();
-                rewards[v] += pass[v] * later;
+        for stop in self.downstream.stops.iter().rev() {
+            let later: f64 = self.edges_from(stop).iter().map(|&(to, p)| p * rewards[to]).sum();
+            rewards[stop.node] += pass[stop.node] * later;
+            if let Some(cycle) = self.cycle_from(stop) {
+                cycle.solve(&self.nodes, pass, &mut rewards, true);
             }
-            component.solve(&self.nodes, pass, &mut rewards, true);
         }
         rewards
     }
@@ -60,11 +97,26 @@ impl Network<'_> {
         if marks.iter().all(|&mark| mark == marks[0]) {
             return marks;
         }
-        for component in self.components().rev() {
-            let onward = component.nodes.iter().flat_map(|&v| &self.nodes[v].onward);
-            let mark = onward.map(|&(to, _)| marks[to]).fold(marks[component.nodes[0]], &join);
-            component.nodes.iter().for_each(|&v| marks[v] = mark);
+        for stop in self.downstream.stops.iter().rev() {
+            for &(to, _) in self.edges_from(stop) {
+                marks[stop.node] = join(marks[stop.node], marks[to]);
+            }
+            if let Some(cycle) = self.cycle_from(stop) {
+                let mark =
+                    cycle.nodes.iter().fold(marks[stop.node], |mark, &v| join(mark, marks[v]));
+                cycle.nodes.iter().for_each(|&v| marks[v] = mark);
+            }
         }
         marks
+    }
+
+    #[inline]
+    fn edges_from(&self, stop: &Stop) -> &[(usize, f64)] {
+        &self.downstream.edges[stop.edges.clone()]
+    }
+
+    #[inline]
+    fn cycle_from(&self, stop: &Stop) -> Option<&Component> {
+        stop.cycle.map(|(cluster, component)| &self.clusters[cluster].components[component])
     }
 }

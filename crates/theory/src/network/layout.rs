@@ -2,6 +2,7 @@
 
 use super::balance::{self, Component};
 use super::cycles::components;
+use super::flows::Downstream;
 use super::routes::{Node, Routes};
 use kendall_model::{Distribution, Model, Origin, Servers, Source};
 
@@ -19,6 +20,7 @@ pub(super) struct Network<'a> {
     pub most_present: Vec<f64>,
     /// Upstream first.
     pub clusters: Vec<Cluster>,
+    pub downstream: Downstream,
     /// Whether a station's servers can be held by a full station downstream.
     pub held: Vec<bool>,
     /// Whether a station is on a cycle of stations that block.
@@ -60,6 +62,7 @@ impl<'a> Network<'a> {
             feeders,
             most_present,
             clusters,
+            downstream: Downstream::default(),
             held,
             can_deadlock,
         };
@@ -67,6 +70,7 @@ impl<'a> Network<'a> {
         network.most_present =
             (0..model.stations.len()).map(|station| network.count_most_present(station)).collect();
         network.clusters = network.find_clusters();
+        network.downstream = Downstream::new(&network.nodes, &network.clusters);
         network.find_blocking();
         Some(network)
     }
@@ -203,6 +207,7 @@ impl<'a> Network<'a> {
         (0..self.visits.len()).filter(|&station| !self.visits[station].is_empty())
     }
 
+    #[inline]
     pub fn source(&self, node: usize) -> &'a Source {
         &self.model.sources[self.nodes[node].class]
     }
