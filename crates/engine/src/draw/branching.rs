@@ -29,7 +29,7 @@ struct Generator {
     stream: Stream,
 }
 
-const AHEAD: usize = 12;
+const AHEAD: usize = 28;
 /// Stands for leaving the system, among the stations.
 const OUT: u32 = u32::MAX;
 

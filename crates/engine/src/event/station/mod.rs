@@ -57,7 +57,9 @@ enum AnyKind {
     Other(Box<dyn Kind>),
 }
 
+/// Aligned, so that a visit touches as few cache lines as it can.
 #[derive(Clone)]
+#[repr(align(64))]
 pub(super) struct Station {
     kind: AnyKind,
     pub site: Site,

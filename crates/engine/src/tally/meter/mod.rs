@@ -14,6 +14,10 @@ use std::sync::Arc;
 
 /// How many served customers all scopes together may keep unbooked, so that they stay in the cache.
 const UNBOOKED: usize = 8192;
+/// Even so, each may keep this many. Its tally is then out of the cache, and slow to fetch for one.
+const LEAST_BLOCK: usize = 4;
+/// Histograms are slower still.
+const LEAST_BLOCK_WITH_QUANTILES: usize = 32;
 
 /// An end of a measuring window.
 #[derive(Clone, Copy)]
@@ -47,8 +51,8 @@ pub(crate) struct Meter {
 struct Books {
     slot: usize,
     layout: Arc<Layout>,
-    /// That of the open window, if there is one.
-    tally: Option<Tally>,
+    /// That of the open window, if there is one. Boxed, so that an idle replication is small.
+    tally: Option<Box<Tally>>,
     /// Exits, but for the unbooked.
     exited: u64,
     entered_before_window: u64,
@@ -133,7 +137,7 @@ impl Meter {
         books.bulk_busy = -i128::from(now) * i128::from(books.busy_servers);
         books.entered_before_window = self.entered;
         books.occupancy.begin(now, present, &books.layout.levels);
-        books.tally = Some(tally);
+        books.tally = Some(Box::new(tally));
     }
 
     /// Gives the tally back.
@@ -141,7 +145,7 @@ impl Meter {
         self.follows_periods = false;
         self.book_served();
         let (present, books) = (self.present(), &mut *self.books);
-        let mut tally = books.tally.take().expect("a window is open");
+        let mut tally = *books.tally.take().expect("a window is open");
         tally.area += self.area + i128::from(now) * i128::from(present);
         tally.bulk_busy += books.bulk_busy + i128::from(now) * i128::from(books.busy_servers);
         tally.on_duty += books.on_duty + i128::from(now) * i128::from(books.servers_on_duty);
@@ -187,7 +191,9 @@ impl Meter {
     /// Some arrivals are turned away without entering.
     pub fn refuse(&mut self, count: u64) {
         let period = self.books.periods.as_mut().filter(|_| self.follows_periods);
-        for tally in self.books.tally.iter_mut().chain(period.map(PeriodBooks::current)) {
+        for tally in
+            self.books.tally.as_deref_mut().into_iter().chain(period.map(PeriodBooks::current))
+        {
             tally.arrived += count;
             tally.lost += count;
         }
@@ -237,7 +243,10 @@ impl Meter {
     fn start_block(&mut self, first: TimeSpent) {
         self.book_served();
         if self.served.len() < LONGEST_BLOCK {
-            let longest = (UNBOOKED / self.books.layout.slots()).clamp(1, LONGEST_BLOCK);
+            let Books { layout, slot, .. } = &*self.books;
+            let has_quantiles = layout.keeps_quantiles(*slot);
+            let least = if has_quantiles { LEAST_BLOCK_WITH_QUANTILES } else { LEAST_BLOCK };
+            let longest = (UNBOOKED / layout.slots()).clamp(least, LONGEST_BLOCK);
             let length = (4 * self.served.len()).max(16).min(longest);
             if length > self.served.len() {
                 self.served = vec![[0; 2]; length].into();

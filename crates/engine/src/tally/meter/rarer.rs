@@ -14,7 +14,13 @@ impl Meter {
     /// A customer who entered the scope at `entered` comes back after a failed try.
     pub fn count_retry(&mut self, entered: Ticks) {
         let period = self.books.periods.as_mut().filter(|_| self.follows_periods);
-        for tally in self.books.tally.iter_mut().chain(period.map(|periods| periods.at(entered))) {
+        for tally in self
+            .books
+            .tally
+            .as_deref_mut()
+            .into_iter()
+            .chain(period.map(|periods| periods.at(entered)))
+        {
             tally.retries += 1;
         }
     }
