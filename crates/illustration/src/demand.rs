@@ -1,7 +1,7 @@
 //! The work that each period brings to a station, beside the servers that it has then.
 
 use super::{Subject, best_value};
-use kendall_model::{Metric, Model, Pick, Scope, Servers, Sorting, Step};
+use kendall_model::{Metric, Model, Pick, Scope, Servers, Sorting, Station, Step};
 use kendall_results::Demand;
 use std::collections::BTreeMap;
 
@@ -33,8 +33,9 @@ pub(super) fn demands(subject: Subject) -> Vec<Demand> {
         for (&station, load) in stations.iter().zip(&mut offered) {
             let Some(load) = load else { continue };
             let work = sources.iter().filter_map(|(source, arrivals, visits)| {
-                let visits = arrivals[period] * visits.get(&station)?;
-                Some(visits * then.service(*source, station)?.mean())
+                let Visits { usual, own_work } = visits.get(&station)?;
+                let work = usual * then.service(*source, station)?.mean() + own_work;
+                Some(arrivals[period] * work)
             });
             load[period] = work.sum::<f64>() / length;
         }
@@ -46,9 +47,8 @@ pub(super) fn demands(subject: Subject) -> Vec<Demand> {
             (None, Servers::Finite(count)) => Some(vec![f64::from(count); periods.count()]),
             (None, Servers::Infinite) => None,
         };
-        // A server that takes customers in bulk does the work of several at once.
         let offered =
-            offered.filter(|load| station.serves.is_none() && load.iter().all(|x| x.is_finite()));
+            offered.filter(|load| works_as_counted(station) && load.iter().all(|x| x.is_finite()));
         let has_shifts = periods.servers.contains_key(&index);
         (offered.is_some() || has_shifts).then(|| Demand {
             station: station.name.clone(),
@@ -59,12 +59,21 @@ pub(super) fn demands(subject: Subject) -> Vec<Demand> {
     stations.iter().zip(offered).filter_map(demand).collect()
 }
 
-/// Pure delays are left out, unless there is nothing else.
+/// Whether a station can do as much work as it has servers, no more and no less.
+fn works_as_counted(station: &Station) -> bool {
+    station.serves.is_none()
+        && station.outages.is_none()
+        && station.starts_every.is_none()
+        && station.teams.iter().all(|team| team.speed == 1.0 && team.skills.is_none())
+}
+
+/// Token buckets are left out, and so are pure delays unless there is nothing else.
 fn busiest(subject: Subject) -> Vec<usize> {
     let (model, visited) = (&subject.experiment.model, subject.experiment.model.visited());
     let is_delay = |index: &usize| model.stations[*index].servers == Servers::Infinite;
-    let (delays, queues): (Vec<usize>, Vec<usize>) =
-        (0..visited.len()).filter(|&index| visited[index]).partition(is_delay);
+    let (delays, queues): (Vec<usize>, Vec<usize>) = (0..visited.len())
+        .filter(|&at| visited[at] && model.stations[at].bucket.is_none())
+        .partition(is_delay);
     let busy = |index| subject.row(Scope::Station(index), Metric::Utilization).and_then(best_value);
     let stations = if queues.is_empty() { delays } else { queues };
     let mut ranked: Vec<_> = stations.into_iter().map(|at| (busy(at).unwrap_or(0.0), at)).collect();
@@ -72,11 +81,20 @@ fn busiest(subject: Subject) -> Vec<usize> {
     ranked.into_iter().take(MOST_STATIONS).map(|(_, index)| index).collect()
 }
 
+/// What one customer brings to a station.
+#[derive(Default)]
+struct Visits {
+    /// The mean number of visits that get the usual service.
+    usual: f64,
+    /// The mean work of those that have a service of their own.
+    own_work: f64,
+}
+
 /// The mean visits of one customer to each station, if nobody were lost. `None` if they depend on the
 /// queues, or if customers hardly ever leave.
-fn visits(model: &Model, source: usize) -> Option<BTreeMap<usize, f64>> {
-    let (mut visits, mut last) = (BTreeMap::new(), BTreeMap::new());
-    for step in &model.sources[source].route {
+fn visits(model: &Model, source: usize) -> Option<BTreeMap<usize, Visits>> {
+    let (mut visits, mut last) = (BTreeMap::<usize, Visits>::new(), BTreeMap::new());
+    for (place, step) in model.sources[source].route.iter().enumerate() {
         let share = match step {
             Step::Station(_) => 1.0,
             Step::Choice { pick: Pick::Random | Pick::RoundRobin, among } => {
@@ -86,14 +104,21 @@ fn visits(model: &Model, source: usize) -> Option<BTreeMap<usize, f64>> {
             Step::Choice { pick: Pick::Shortest { .. }, .. } | Step::Fork { .. } => return None,
         };
         last = step.stations().iter().map(|&station| (station, share)).collect();
-        last.iter().for_each(|(&station, share)| *visits.entry(station).or_insert(0.0) += share);
+        let own = model.sources[source].own_steps.get(&place).and_then(|own| own.service.as_ref());
+        for &station in step.stations() {
+            let visits = visits.entry(station).or_default();
+            match own {
+                Some(service) => visits.own_work += share * service.mean(),
+                None => visits.usual += share,
+            }
+        }
     }
     let mut moves = 0;
     while last.values().sum::<f64>() > LEAST_LEFT {
         for (from, share) in std::mem::take(&mut last) {
             for &(to, probability) in model.next(source, from) {
                 *last.entry(to).or_insert(0.0) += share * probability;
-                *visits.entry(to).or_insert(0.0) += share * probability;
+                visits.entry(to).or_default().usual += share * probability;
                 moves += 1;
             }
         }

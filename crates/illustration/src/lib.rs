@@ -5,6 +5,7 @@
 mod curve;
 mod demand;
 mod diagram;
+mod features;
 mod log;
 mod path;
 mod recording;
@@ -13,7 +14,9 @@ mod tails;
 pub use curve::{SweptKey, theory_curve};
 
 use kendall_engine::Control;
-use kendall_model::{Arrivals, Experiment, Metric, Model, ResultKey, Scope, Servers, Source};
+use kendall_model::{
+    Arrivals, Experiment, Metric, Model, ResultKey, Scope, Servers, Source, Station,
+};
 use kendall_results::{Illustration, Point, ResultName, Row, Slots};
 use kendall_validation::{Options, in_parallel};
 
@@ -87,8 +90,18 @@ pub fn illustrate(
 fn only_queue(model: &Model) -> Option<usize> {
     let visited = model.visited();
     let visited = || (0..model.stations.len()).filter(|&index| visited[index]);
-    let mut queues = visited().filter(|&index| model.stations[index].servers != Servers::Infinite);
+    // Those who wait to try again are at no station, and must not be left out of the picture.
+    if model.sources.iter().any(|source| source.retry.is_some()) {
+        return None;
+    }
+    let mut queues = visited().filter(|&index| !is_pure_delay(&model.stations[index]));
     queues.next().filter(|_| queues.next().is_none() && visited().count() > 1)
+}
+
+fn is_pure_delay(station: &Station) -> bool {
+    station.servers == Servers::Infinite
+        && station.outages.is_none()
+        && station.starts_every.is_none()
 }
 
 fn slots(model: &Model) -> Option<Slots> {
@@ -105,13 +118,18 @@ fn slots(model: &Model) -> Option<Slots> {
 /// The most customers that the scope can hold, if it is one station with a finite room.
 fn capacity(Subject { experiment, scope, .. }: Subject) -> Option<u64> {
     let mut visited = experiment.model.visited_stations();
+    let first = visited.next();
     let station = match scope {
         Scope::Station(index) => &experiment.model.stations[index],
         Scope::System | Scope::Source(_) | Scope::Team(_) => {
-            visited.next().filter(|only| only.delay == 0.0 && visited.next().is_none())?
+            let is_alone = |only: &&Station| only.delay == 0.0 && visited.next().is_none();
+            let has_retries = experiment.model.sources.iter().any(|source| source.retry.is_some());
+            first.filter(is_alone).filter(|_| !has_retries)?
         }
     };
     match station.servers {
+        // Nobody is ever in service at a token bucket.
+        Servers::Finite(_) if station.bucket.is_some() => station.waiting_room,
         // A server that takes customers in bulk holds several, and so may a door that blocks.
         Servers::Finite(servers) if station.serves.is_none() && !station.blocks() => {
             Some(station.waiting_room?.saturating_add(servers.into()))

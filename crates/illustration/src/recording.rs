@@ -4,11 +4,15 @@ use super::Subject;
 use kendall_engine::{Control, Engine, Occurrence, Plan};
 use kendall_model::{Measure, Scope, TraceKind};
 use kendall_results::SamplePath;
+use std::collections::BTreeMap;
 
 pub(super) struct Recording {
     arrivals: Vec<f64>,
     departures: Vec<f64>,
     refusals: Vec<f64>,
+    has_balking: bool,
+    /// When each began and ended; one that had not ended by the end of the run never does.
+    outages: Vec<(f64, f64)>,
     /// One for each change of the number present, after a first one for time 0.
     steps: Vec<Step>,
     pub end: f64,
@@ -68,6 +72,7 @@ impl Recording {
         let (records, outcome) = kendall_engine::trace(&plan, most_events, last_tick, control);
         let (mut arrivals, mut departures, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         let (mut steps, mut present, mut events) = (vec![Step::default()], 0u64, 0);
+        let (mut has_balking, mut outages, mut down) = (false, Vec::new(), BTreeMap::new());
         for record in &records {
             events += usize::from(matches!(record.occurrence, Occurrence::At(_)));
             let after = match (subject.scope, record.occurrence) {
@@ -80,7 +85,17 @@ impl Recording {
                 (_, Occurrence::At(_)) => present,
             };
             let time = clock.time(record.tick as f64);
-            refusals.extend((record.occurrence == Occurrence::At(TraceKind::Lost)).then_some(time));
+            match record.occurrence {
+                Occurrence::At(kind @ (TraceKind::Lost | TraceKind::Balk)) => {
+                    has_balking |= kind == TraceKind::Balk;
+                    refusals.push(time);
+                }
+                Occurrence::At(TraceKind::Down) => down.extend([(record.station, time)]),
+                Occurrence::At(TraceKind::Up) => {
+                    outages.extend(down.remove(&record.station).map(|began| (began, time)));
+                }
+                _ => {}
+            }
             if after != present {
                 let changed = if after > present { &mut arrivals } else { &mut departures };
                 changed.extend(std::iter::repeat_n(time, after.abs_diff(present) as usize));
@@ -92,7 +107,18 @@ impl Recording {
         let complete = events < most_events && outcome.is_ok();
         let last_event = records.last().map_or(0.0, |record| clock.time(record.tick as f64));
         let end = if complete && until.is_finite() { until } else { last_event };
-        (end > 0.0).then_some(Self { arrivals, departures, refusals, steps, end, complete, events })
+        outages.extend(down.into_values().map(|began| (began, f64::INFINITY)));
+        (end > 0.0).then_some(Self {
+            arrivals,
+            departures,
+            refusals,
+            has_balking,
+            outages,
+            steps,
+            end,
+            complete,
+            events,
+        })
     }
 
     /// The time by which this many customers had arrived.
@@ -122,11 +148,14 @@ impl Recording {
     pub fn path(&self, start: f64, length: f64) -> SamplePath {
         let before = |times: &[f64]| times.partition_point(|&time| time < start) as u64;
         let shifted = |times| within(times, start, length).iter().map(|t| t - start).collect();
+        let cut = |&(down, up): &(f64, f64)| ((down - start).max(0.0), (up - start).min(length));
         SamplePath {
             present_at_start: before(&self.arrivals).saturating_sub(before(&self.departures)),
             arrivals: shifted(&self.arrivals),
             departures: shifted(&self.departures),
             refusals: shifted(&self.refusals),
+            has_balking: self.has_balking,
+            outages: self.outages.iter().map(cut).filter(|(down, up)| down < up).collect(),
             end: length,
             ..SamplePath::default()
         }

@@ -4,11 +4,14 @@ use crate::error::{Error, Result};
 use crate::parallel::in_order;
 use crate::results::Results;
 use crate::study::{assemble, frame, select, too_many_results};
-use kendall_model::{Expectation, Experiment, Model, limits};
+use kendall_model::{Expectation, Experiment, Model, WrittenUnit, limits};
 use kendall_results::{Point, Report, Sizing, SizingAnswer, Status};
 use kendall_scenario::{Knob, PointSpec, Scenario, is_strict, parse_targets};
 use kendall_sizing::{Finding, Search, size_roster};
 use kendall_validation::{Control, Options};
+
+/// The mean packets in the buffer at which a search begins, if the scenario has none.
+const FIRST_BUFFER: f64 = 10.0;
 
 /// What the user asks of a scenario.
 #[derive(Clone, Copy)]
@@ -120,6 +123,8 @@ pub(crate) struct Question<'a> {
     request: Request<'a>,
     spec: PointSpec,
     knob: Knob,
+    /// If a buffer is varied and all packets are alike, their size in bits: it holds a whole number.
+    packet: Option<f64>,
     strict: Vec<bool>,
     /// A valid setting of the kind that is sought. If one number, it is at or near the scenario's.
     start: Setting,
@@ -133,7 +138,17 @@ impl<'a> Question<'a> {
         let knob = request.scenario.knob_at(request.vary, &spec)?;
         let strict = request.targets.iter().map(|target| is_strict(target)).collect();
         let (start, time_unit) = (Setting::One(1.0), String::new());
-        let question = Self { request, spec, knob, strict, start, seed: 0, time_unit };
+        let mut question =
+            Self { request, spec, knob, packet: None, strict, start, seed: 0, time_unit };
+        if request.vary.trim().ends_with(".buffer") {
+            let sizes = packet_sizes(&question.experiment_at(&Setting::One(8.0))?.model);
+            let (size, is_constant) = sizes.first().copied().unwrap_or((1.0, false));
+            let are_alike =
+                is_constant && size >= 1.0 && sizes.iter().all(|&one| one == (size, true));
+            question.packet = are_alike.then_some(size).filter(|size| size.fract() == 0.0);
+            question.knob.current =
+                question.knob.current.filter(|&bits| bits > 0.0).or(Some(FIRST_BUFFER * size));
+        }
         let (start, first) = match question.first_roster()? {
             Some(roster) => (roster.clone(), question.experiment_at(&roster)?),
             None => question.first_number()?,
@@ -164,6 +179,16 @@ impl<'a> Question<'a> {
         let Some(name) = name.filter(|_| self.knob.by_period || names_a_period) else {
             return Ok(None);
         };
+        if name.contains(".team.") && self.is_of_a_team(name)? {
+            return match self.knob.by_period {
+                true => Err(Error::new(format!(
+                    "--vary {key}: a roster is found for a whole station, but not for one of its teams, \
+                     since one more slow or unskilled server need not help. Vary one period, as in `{key}.0`, \
+                     or give the team one number of servers for all periods"
+                ))),
+                false => Ok(None),
+            };
+        }
         // The list may be all that shows how many periods there are.
         let Model { stations, periods, .. } = match self.knob.by_period {
             true => self.request.scenario.resolve(&self.spec)?.model,
@@ -173,6 +198,12 @@ impl<'a> Question<'a> {
         Ok(station
             .zip(periods)
             .map(|(station, all)| Setting::Roster(station, vec![1; all.count()])))
+    }
+
+    /// Whether `name`, from between `station.` and `.servers`, is that of no station.
+    fn is_of_a_team(&self, name: &str) -> Result<bool> {
+        let stations = self.request.scenario.resolve(&self.spec)?.model.stations;
+        Ok(stations.iter().all(|station| station.name != name))
     }
 
     /// The answer, or else a setting that is valid.
@@ -188,8 +219,7 @@ impl<'a> Question<'a> {
 
     fn scenario_at(&self, setting: &Setting) -> Result<Scenario> {
         let value = match setting {
-            Setting::One(count) if self.knob.integer => count.to_string(),
-            Setting::One(number) => format!("{number:?}"),
+            Setting::One(number) => self.knob.written(*number),
             Setting::Roster(_, servers) => format!("{servers:?}"),
         };
         with_setting(self.request.scenario, self.request.vary, &value)
@@ -213,11 +243,12 @@ impl<'a> Question<'a> {
 
     fn with_search<T>(&self, start: f64, for_chart: bool, work: impl FnOnce(&Search) -> T) -> T {
         let build = |setting| self.experiment_at(&Setting::One(setting)).map_err(|e| e.to_string());
+        let packets = self.packet.map(|size| WrittenUnit { name: "packets".into(), size });
         work(&Search {
             key: self.request.vary.to_owned(),
             unit: self.knob.unit.clone(),
-            written_unit: self.knob.written_unit.clone(),
-            integer: self.knob.integer,
+            integer: self.knob.integer || packets.is_some(),
+            written_unit: packets.or(self.knob.written_unit.clone()),
             least: self.knob.least,
             start,
             strict: &self.strict,
@@ -233,7 +264,10 @@ impl<'a> Question<'a> {
         }
         let found = match self.start {
             Setting::One(start) => self.with_search(start, for_chart, |search| {
-                kendall_sizing::size(search, options, control)
+                let mut found = kendall_sizing::size(search, options, control)?;
+                // A buffer that was sought in packets is given in bytes all the same.
+                found.sizing.written_unit = self.knob.written_unit.clone();
+                Ok(found)
             }),
             Setting::Roster(station, _) => {
                 let (experiment, key) = (self.experiment_at(&self.start), self.request.vary);
@@ -281,6 +315,22 @@ fn name_as_every_period(target: &mut Expectation) {
 
 /// What a search found, or why no setting could be run.
 type Found = std::result::Result<Finding, String>;
+
+/// The mean size in bits of each kind of packet that comes to a buffer, and whether it is constant.
+fn packet_sizes(model: &Model) -> Vec<(f64, bool)> {
+    let mut sizes = Vec::new();
+    for (index, station) in model.stations.iter().enumerate() {
+        let Some(bandwidth) = station.bandwidth.filter(|_| station.buffer.is_some()) else {
+            continue;
+        };
+        for service in model.services_at(index) {
+            // To 12 digits, as the size has been divided by the bandwidth.
+            let bits = format!("{:.11e}", service.mean() * bandwidth).parse().unwrap_or(1.0);
+            sizes.push((bits, service.constant().is_some()));
+        }
+    }
+    sizes
+}
 
 /// The bits that all sources offer in a time unit, given a network with a link of bandwidth 1.
 /// Bandwidths are too far from 1 for a search to start there.

@@ -28,6 +28,7 @@ pub fn symbol(metric: Metric) -> &'static str {
 
 pub fn unit(metric: Metric, time_unit: &str) -> String {
     match metric.dimension() {
+        _ if metric == Metric::MaxBytes => "B".into(),
         Dimension::Time => time_unit.into(),
         Dimension::Rate => per(time_unit),
         Dimension::Probability | Dimension::Count => String::new(),

@@ -159,8 +159,8 @@ pub fn trace(trace: &Trace) -> String {
         vec![
             number(Some(event.time)),
             keyword(event.event),
-            event.customer.to_string(),
-            text(&event.source),
+            event.customer.map(|number| number.to_string()).unwrap_or_default(),
+            text(event.source.as_deref().unwrap_or("")),
             text(&event.station),
             event.present.to_string(),
             event.in_system.to_string(),

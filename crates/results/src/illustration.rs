@@ -1,6 +1,6 @@
 //! What the charts need besides a report.
 
-use crate::Row;
+use crate::{Diagram, Row};
 
 /// The material for the charts of one point.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Illustration {
     pub tails: Vec<Row>,
     /// Whether the run ends with much of its queue unserved, so that the tails understate it.
     pub still_growing: bool,
-    /// Present when the model has several stations.
+    /// Present when the model has several stations, or features that a drawing can show.
     pub diagram: Option<Diagram>,
     /// Whether customers visit only one of them, as on a link that is used in one direction.
     pub one_station_in_use: bool,
@@ -48,8 +48,12 @@ pub struct SamplePath {
     pub arrivals: Vec<f64>,
     /// When each customer left, served or not, in rising order.
     pub departures: Vec<f64>,
-    /// When a customer was refused, in rising order.
+    /// When a customer was refused or balked, in rising order.
     pub refusals: Vec<f64>,
+    /// Whether any of those balked.
+    pub has_balking: bool,
+    /// When each outage began and ended. Those of different stations may overlap.
+    pub outages: Vec<(f64, f64)>,
     pub end: f64,
     /// The most customers that can be present, if there is a limit.
     pub capacity: Option<u64>,
@@ -100,40 +104,4 @@ pub struct TheoryCurve {
     pub settings: Vec<(f64, Vec<Row>)>,
     /// The setting at which the model becomes unstable, if that is within the sweep or near it.
     pub stability_limit: Option<f64>,
-}
-
-/// A network as a directed graph. In a packet network the edges are stations, and carry the loads;
-/// otherwise the nodes are.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Diagram {
-    pub nodes: Vec<DiagramNode>,
-    pub edges: Vec<DiagramEdge>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct DiagramNode {
-    pub name: String,
-    pub kind: NodeKind,
-    pub utilization: Option<f64>,
-    /// The share of a station's arrivals who are refused or give up, if any can.
-    pub unserved: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum NodeKind {
-    /// A station, or a node of a packet network.
-    #[default]
-    Station,
-    Source,
-    /// Where the customers of open sources leave.
-    Exit,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct DiagramEdge {
-    pub from: usize,
-    pub to: usize,
-    pub utilization: Option<f64>,
-    /// The routing probability, where there is one below 1.
-    pub probability: Option<f64>,
 }

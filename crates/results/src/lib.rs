@@ -4,6 +4,7 @@
 //!
 //! This crate is internal to `kendall`, whose library is the supported interface.
 
+mod diagram;
 mod gate;
 mod illustration;
 mod json;
@@ -15,6 +16,7 @@ mod sizing;
 mod trace;
 mod verdict;
 
+pub use diagram::{Diagram, DiagramEdge, DiagramNode, Feature, NodeKind};
 pub use gate::{Gate, GateCase, GateOutcome};
 pub use illustration::*;
 pub use kendall_model::TraceKind;

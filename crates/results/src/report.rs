@@ -56,7 +56,7 @@ pub struct Point {
     /// The results that stand for this point in a sweep's table and charts.
     pub headlines: Vec<ResultName>,
     /// Those of the whole run, and then of each period in turn. Within each, by scope (system,
-    /// sources, stations), then by metric, then by argument.
+    /// sources, stations, teams), then by metric, then by argument.
     pub results: Vec<Row>,
     pub expectations: Vec<ExpectationOutcome>,
     pub laws: Vec<LawCheck>,
@@ -209,7 +209,7 @@ pub struct ExpectationOutcome {
 /// A law that every run must obey, such as Little's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LawCheck {
-    /// `little`, `conservation` or `inputs`.
+    /// `little`, `conservation`, `inputs` or `bounds`.
     pub law: String,
     pub holds: bool,
     /// Where and by how much it is broken.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ResultName {
-    /// `system`, `source.NAME` or `station.NAME`.
+    /// `system`, `source.NAME`, `station.NAME` or `station.NAME.team.TEAM`.
     pub scope: String,
     pub metric: Metric,
     pub at: Option<f64>,

@@ -23,15 +23,16 @@ pub struct Trace {
 pub struct TraceEvent {
     pub time: f64,
     pub event: TraceKind,
-    /// Numbered from 1 in order of arrival.
-    pub customer: u64,
-    pub source: String,
+    /// Numbered from 1 in order of arrival. The tasks of a fork have their customer's number.
+    /// It and `source` are absent where an outage begins or ends.
+    pub customer: Option<u64>,
+    pub source: Option<String>,
     pub station: String,
     /// At the station, after the event.
     pub present: u64,
     /// In the whole system, after the event.
     pub in_system: u64,
-    /// Time at the station for `depart` and `abandon`; end to end for `exit`.
+    /// Time at the station for `depart`, `abandon` and `withdraw`; end to end for `exit`.
     pub sojourn: Option<f64>,
 }
 
@@ -41,7 +42,7 @@ pub struct PeriodStart {
     pub time: f64,
     /// Counted from 0; `None` where the last period ends, and none follows.
     pub period: Option<usize>,
-    /// For each station whose servers change, its name and the number now due on duty.
+    /// For each station and team whose servers change, its name and the number now due on duty.
     pub servers: Vec<(String, u32)>,
 }
 

@@ -123,7 +123,14 @@ impl Path {
             Shape::Distribution(kind) => *kind,
             _ => None,
         });
-        let amount = self.shape().amount_of(value)?;
+        // On a link, a bare `quantum` is a size.
+        let shape = match &self.steps[..] {
+            [_, link, key] if link.contains("->") && key == "quantum" => {
+                Shape::Table(format::LINK).child(key, None)?
+            }
+            _ => self.shape(),
+        };
+        let amount = shape.amount_of(value)?;
         Some((amount, amount.unit.kind(own.unwrap_or(Kind::Time))))
     }
 

@@ -200,9 +200,14 @@ impl Scenario {
     /// Describes a key for a search to vary, as it stands at one point.
     pub fn knob_at(&self, key: &str, point: &PointSpec) -> Result<Knob> {
         let place = Place::Flag(format!("--vary {key}").into());
-        let root = self.sweep.apply(point, &self.root)?;
+        let mut root = self.sweep.apply(point, &self.root)?;
         let path = Path::follow(&path::split(key.trim()), &root, &place)?;
-        knob::knob(&path, &root, read::top(&root)?.units.time, &place)
+        let time = read::top(&root)?.units.time;
+        let model = || Some(self.resolve(point).ok()?.model);
+        if let Some(change) = knob::inherited(&path, &root, time, model) {
+            change.apply(&mut root)?;
+        }
+        knob::knob(&path, &root, time, &place)
     }
 }
 

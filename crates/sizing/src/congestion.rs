@@ -6,6 +6,8 @@ use std::collections::HashMap;
 
 /// A share of the customers, or of their time, that counts as none.
 const NEGLIGIBLE: f64 = 1e-4;
+/// Servers that are busy for less of the time than this are all but idle.
+const IDLE: f64 = 0.01;
 
 #[derive(Default)]
 pub(super) struct Congestion {
@@ -19,7 +21,10 @@ pub(super) struct Congestion {
 struct StationState {
     name: String,
     servers: u32,
-    room: Option<u64>,
+    /// Its places, or its buffer.
+    room: Option<f64>,
+    /// See [`groups`].
+    groups: Vec<(u32, Option<f64>)>,
     nobody_waits: bool,
     nobody_is_lost: bool,
     never_idle: bool,
@@ -33,6 +38,8 @@ pub(super) enum Supply {
     MoreMayHelp,
     /// Nobody waits at this station any longer.
     EnoughServers(String),
+    /// Customers wait at this station although the servers that it gained are all but idle.
+    IdleServers(String),
     /// This station refuses nobody any longer.
     EnoughRoom(String),
     /// This station is never idle, so it would fill any room.
@@ -74,7 +81,10 @@ impl Congestion {
                     Servers::Finite(servers) => servers,
                     Servers::Infinite => u32::MAX,
                 },
-                room: station.waiting_room,
+                room: station.waiting_room.map(|places| places as f64).or(station.buffer),
+                groups: groups(model, index, &|scope| {
+                    value(&scope.name(model), Metric::Utilization, None)
+                }),
                 nobody_waits: nobody_waits(&scope) && is_rare(&scope, Metric::PAbandon),
                 nobody_is_lost: is_rare(&scope, Metric::PLoss),
                 // A day has an end, so enough room holds all who come, however busy the station is.
@@ -95,6 +105,13 @@ impl Congestion {
         }
     }
 
+    fn gained_only_idle_servers(&self, before: &Self) -> bool {
+        let pairs = self.stations.iter().zip(&before.stations);
+        let pairs = pairs.flat_map(|(now, then)| now.groups.iter().zip(&then.groups));
+        let mut grown = pairs.filter(|(now, then)| now.0 > then.0).peekable();
+        grown.peek().is_some() && grown.all(|(now, _)| now.1.is_some_and(|busy| busy < IDLE))
+    }
+
     /// Compares the stations with those of the step before.
     pub fn supply_since(&self, before: &Self) -> Supply {
         let grown = |has_grown: fn(&StationState, &StationState) -> bool| -> Vec<&StationState> {
@@ -105,6 +122,9 @@ impl Congestion {
         if let Some(first) = staffed.first() {
             return match staffed.iter().all(|s| s.nobody_waits && s.nobody_is_lost) {
                 true => Supply::EnoughServers(first.name.clone()),
+                false if self.gained_only_idle_servers(before) => {
+                    Supply::IdleServers(first.name.clone())
+                }
                 false => Supply::MoreMayHelp,
             };
         }
@@ -117,5 +137,25 @@ impl Congestion {
             Some(station) => Supply::Overloaded(station.name.clone()),
             None => Supply::EnoughRoom(first.name.clone()),
         }
+    }
+}
+
+/// Where customers may wait beside idle servers: the number and the busy fraction of those of each
+/// team, or else of the whole station.
+fn groups(
+    model: &Model,
+    index: usize,
+    busy: &dyn Fn(Scope) -> Option<f64>,
+) -> Vec<(u32, Option<f64>)> {
+    let station = &model.stations[index];
+    match station.servers {
+        _ if !station.teams.is_empty() => {
+            let teams = station.teams.iter().zip(model.first_team(index)..);
+            teams.map(|(team, number)| (team.servers, busy(Scope::Team(number)))).collect()
+        }
+        Servers::Finite(servers) if station.outages.is_some() || station.starts_every.is_some() => {
+            vec![(servers, busy(Scope::Station(index)))]
+        }
+        Servers::Finite(_) | Servers::Infinite => Vec::new(),
     }
 }

@@ -130,6 +130,9 @@ fn no_answer(trials: &Trials, supply: &Supply, closest: &Tried) -> String {
         Supply::EnoughServers(station) => {
             format!("More servers cannot help: nobody waits at station `{station}` any longer.")
         }
+        Supply::IdleServers(station) => format!(
+            "More servers cannot help: those added at station `{station}` are idle, while customers wait for a skill, an outage or a slot."
+        ),
         Supply::EnoughRoom(station) => {
             format!("More room cannot help: station `{station}` refuses nobody any longer.")
         }

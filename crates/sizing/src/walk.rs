@@ -190,7 +190,10 @@ impl Walk {
         let Some(last_gain) = gain(0).filter(|&gain| gain <= slight) else { return false };
         match self.supply(trials) {
             Supply::MoreMayHelp => false,
-            Supply::EnoughServers(_) | Supply::EnoughRoom(_) | Supply::Overloaded(_) => true,
+            Supply::EnoughServers(_)
+            | Supply::IdleServers(_)
+            | Supply::EnoughRoom(_)
+            | Supply::Overloaded(_) => true,
             Supply::Unchanged => {
                 // No time is shorter than the service in it, and no throughput above the bottleneck's.
                 let has_a_bound = match is_ceiling(target) {

@@ -37,9 +37,12 @@ pub fn trace(
             // Leaving the system is part of the event before it, unless it has more to say.
             Occurrence::Leave => {
                 let same = |last: &&mut TraceEvent| {
-                    last.customer == record.customer
-                        && (last.event != TraceKind::Depart
-                            || last.sojourn == Some(time(record.spent.into())))
+                    last.customer == Some(record.customer)
+                        && match last.event {
+                            TraceKind::Depart => last.sojourn == Some(time(record.spent.into())),
+                            TraceKind::Withdraw => false,
+                            _ => true,
+                        }
                 };
                 match events.last_mut().filter(same) {
                     Some(last) => {
@@ -57,15 +60,17 @@ pub fn trace(
         }
         little.follow(record);
         events.extend(kind.map(|event| {
+            use TraceKind::{Abandon, Depart, Down, Exit, Up, Withdraw};
+            let has_customer = !matches!(event, Down | Up);
             TraceEvent {
                 time: time(record.tick),
                 event,
-                customer: record.customer,
-                source: model.sources[record.source].name.clone(),
+                customer: has_customer.then_some(record.customer),
+                source: has_customer.then(|| model.sources[record.source].name.clone()),
                 station: model.stations[record.station].name.clone(),
                 present: record.present,
                 in_system: little.entered.len() as u64,
-                sojourn: matches!(event, TraceKind::Depart | TraceKind::Abandon | TraceKind::Exit)
+                sojourn: matches!(event, Depart | Abandon | Withdraw | Exit)
                     .then(|| time(record.spent.into())),
             }
         }));
@@ -103,8 +108,12 @@ fn period_starts(model: &Model, events: &[TraceEvent]) -> Vec<PeriodStart> {
         let servers = periods.servers.iter().filter_map(|(&station, counts)| {
             Some((model.stations[station].name.clone(), counts[period?]))
         });
+        let of_teams = periods.team_servers.iter().filter_map(|(&team, counts)| {
+            let (station, team) = model.team(team);
+            Some((format!("{}.team.{}", model.stations[station].name, team.name), counts[period?]))
+        });
         let time = format!("{:.14e}", cycle + boundaries[index]).parse().unwrap_or(0.0);
-        PeriodStart { time, period, servers: servers.collect() }
+        PeriodStart { time, period, servers: servers.chain(of_teams).collect() }
     };
     let mut starts: Vec<PeriodStart> = events.iter().map(start).collect();
     starts.dedup();

@@ -223,10 +223,14 @@ impl<'a> Day<'a> {
         let (name, heading) = match names {
             [only] => (label::result(only, time_unit), quantity::heading(only, time_unit)),
             _ => {
-                let noun = if first.scope.starts_with("station.") { "station" } else { "class" };
-                let is_one_kind = names
-                    .iter()
-                    .all(|name| name.scope.split('.').next() == first.scope.split('.').next());
+                let kind = |name: &ResultName| match name.scope.split('.').next() {
+                    _ if crate::view::is_team(self.subjects[0].point, &name.scope) => "team",
+                    Some("station") => "station",
+                    Some("source") => "class",
+                    _ => "system",
+                };
+                let (noun, is_one_kind) =
+                    (kind(first), names.iter().all(|name| kind(name) == kind(first)));
                 let by = format!(" by {}", if is_one_kind { noun } else { "scope" });
                 (label::metric(first, time_unit) + &by, quantity::heading(&system, time_unit) + &by)
             }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::label;
 use kendall_model::Metric;
-use kendall_results::{PathKind, Status};
+use kendall_results::{Diagram, PathKind, Status};
 use std::collections::HashSet;
 
 const MAIN_HEIGHT: u32 = 1000;
@@ -172,7 +172,10 @@ fn one_position(material: &Material, position: &Position) -> Vec<Draft> {
     let claim = |rank: u8, holds: bool| holds.then_some(rank);
     let mut groups = vec![
         (claim(0, true), day::charts(material, &subjects, &[])),
-        (claim(if is_map { 3 } else { 6 }, true), networks(&subjects, false)),
+        (
+            claim(if is_map { 3 } else { 6 }, !first.illustration.one_station_in_use),
+            networks(&subjects, false),
+        ),
         (claim(4, true), sweeps(material, covered)),
         (claim(5, true), log),
         (
@@ -199,9 +202,13 @@ fn is_about_classes(subject: &Subject) -> bool {
     subject.point.headlines.first().is_some_and(|name| name.scope.starts_with("source."))
 }
 
-/// A network of which one station is in use says nothing that its table does not.
+/// A network of which one plain station is in use says nothing that its table does not.
 fn networks(subjects: &[Subject], name_all: bool) -> Vec<Draft> {
-    match subjects.iter().all(|subject| subject.illustration.one_station_in_use) {
+    let is_plain = |Subject { illustration, .. }: &Subject| {
+        illustration.one_station_in_use
+            && !illustration.diagram.as_ref().is_some_and(Diagram::has_features)
+    };
+    match subjects.iter().all(is_plain) {
         true => Vec::new(),
         false => drawn(network::charts(subjects, name_all)),
     }

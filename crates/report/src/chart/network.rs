@@ -1,14 +1,15 @@
 //! The network drawn with its loads.
 
-use super::axis::{self, Axis, extent};
-use super::canvas::{self, Area, Drawn, FAINT, FULL, INK, Key, Legend, PALETTE, Spot, TEXT};
+use super::axis::extent;
+use super::canvas::{self, Area, Drawn, FAINT, FULL, INK, Key, LETTER, Legend, Spot, TARGET, TEXT};
 use super::layout::{self, Place, distance};
+use super::loads::{BUSIEST, loads, percent, ranked_loads, shade};
+use super::node::{self, NOTE_HEIGHT, NOTE_LETTER, RADIUS, is_round};
 use super::numbers::Numbers;
-use super::{Chart, Subject};
+use super::{Chart, Subject, features};
 use crate::number;
 use crate::view::periods::over_all_periods;
-use kendall_model::Sorting;
-use kendall_results::{Diagram, DiagramEdge, DiagramNode, NodeKind};
+use kendall_results::{Diagram, DiagramEdge, Feature, NodeKind};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -20,12 +21,16 @@ const MOST_LABELS: usize = 48;
 const MOST_DRAWINGS: usize = 2;
 /// Loads closer than this look the same.
 const NOISE: f64 = 0.005;
-const EXIT_RADIUS: f64 = 54.0;
-const BUSIEST: RGBColor = PALETTE[1];
+const FOOTNOTE_HEIGHT: i32 = 44;
 
 const ROUTING: &str = " A number on an arrow is a routing probability.";
 const RETURNS: &str = " The customers of a closed source return to it after each pass.";
 const UNSERVED: &str = " Those lost are the station's arrivals who are refused or give up.";
+const BALKING: &str = " So are those who balk.";
+const RETRIES: &str =
+    " Where a loop says retry, they may come back, and each try counts as an arrival.";
+const FORKS: &str = " A fork sends a task along every arrow, and its join lets the customer go on when enough are done.";
+const TEAMS: &str = " A team is given with its servers and its own load.";
 
 /// One drawing for all of `subjects` if their loads are alike. If `name_all`, its title names them.
 pub fn charts(subjects: &[Subject], name_all: bool) -> Vec<Chart> {
@@ -43,7 +48,7 @@ pub fn charts(subjects: &[Subject], name_all: bool) -> Vec<Chart> {
             name if name.is_empty() || all_alike && !name_all => title,
             name => format!("{title}: {name}"),
         };
-        match Drawing::of(diagram) {
+        match Drawing::of(diagram, &subject.point.time_unit) {
             Some(drawing) => Some(drawing.chart(&title)),
             None => ranked_loads(diagram, &title),
         }
@@ -55,24 +60,14 @@ pub fn charts(subjects: &[Subject], name_all: bool) -> Vec<Chart> {
 fn alike(a: &Diagram, b: &Diagram) -> bool {
     let moves =
         |d: &Diagram| d.edges.iter().map(|e| (e.from, e.to, e.probability)).collect::<Vec<_>>();
-    a.nodes.iter().map(|node| &node.name).eq(b.nodes.iter().map(|node| &node.name))
+    let words = |d: &Diagram| {
+        let of_nodes =
+            d.nodes.iter().map(|n| (n.name.clone(), n.kind, features::notes(&n.features, "s")));
+        (of_nodes.collect::<Vec<_>>(), features::footnotes(d, "s"))
+    };
+    words(a) == words(b)
         && moves(a) == moves(b)
         && loads(a).zip(loads(b)).all(|(a, b)| (a - b).abs() < NOISE)
-}
-
-fn loads(diagram: &Diagram) -> impl Iterator<Item = f64> {
-    let of_nodes = diagram.nodes.iter().filter_map(|node| node.utilization);
-    of_nodes.chain(diagram.edges.iter().filter_map(|edge| edge.utilization))
-}
-
-/// One hue that darkens with the load, so that it reads in grey too.
-fn shade(load: f64) -> RGBColor {
-    let mix = |idle: f64, busy: f64| (idle + (busy - idle) * load.clamp(0.0, 1.0)) as u8;
-    RGBColor(mix(198.0, 8.0), mix(222.0, 69.0), mix(241.0, 140.0))
-}
-
-fn percent(load: f64) -> String {
-    format!("{:.*} %", usize::from(load > 0.99 && load < 0.9995), 100.0 * load)
 }
 
 fn spot((x, y): Place) -> Spot {
@@ -86,17 +81,24 @@ struct Drawing<'a> {
     centres: Vec<Place>,
     /// Half the width and half the height of a node.
     half: Place,
+    /// The features of each node, in words.
+    notes: Vec<Vec<String>>,
+    footnotes: Vec<String>,
+    /// Without the footnotes.
     height: f64,
     peak: f64,
 }
 
 impl<'a> Drawing<'a> {
-    fn of(diagram: &'a Diagram) -> Option<Self> {
-        let boxes = diagram.nodes.iter().filter(|node| node.kind != NodeKind::Exit).count();
+    fn of(diagram: &'a Diagram, time_unit: &str) -> Option<Self> {
+        let boxes = diagram.nodes.iter().filter(|node| !is_round(node)).count();
         if boxes > MOST_NODES || diagram.edges.len() > MOST_EDGES {
             return None;
         }
         let packets = diagram.edges.iter().any(|edge| edge.utilization.is_some());
+        let notes: Vec<_> =
+            diagram.nodes.iter().map(|node| features::notes(&node.features, time_unit)).collect();
+        let has_retries = diagram.edges.iter().any(|edge| edge.is_retry);
         let places = if packets { layout::by_distance(diagram) } else { layout::layered(diagram) };
         let (left, right) = extent(places.iter().map(|place| place.0))?;
         let (top, bottom) = extent(places.iter().map(|place| place.1))?;
@@ -114,24 +116,35 @@ impl<'a> Drawing<'a> {
         } else {
             // Boxes are taller if they need a third line, and further apart if there are few rows.
             let has_unserved = diagram.nodes.iter().any(|node| node.unserved.is_some());
-            let half = if has_unserved { (136.0, 74.0) } else { (128.0, 54.0) };
-            let gap = if down < 5.0 { 150.0 } else { 80.0 };
+            let (wide, tall) = if has_unserved { (136.0, 74.0) } else { (128.0, 54.0) };
+            let lines = notes.iter().map(Vec::len).max()? as i32;
+            let letters =
+                notes.iter().flatten().map(|line| textwrap::core::display_width(line)).max();
+            let wanted = f64::from(NOTE_LETTER * letters.unwrap_or(0) as i32 / 2 + 24);
+            let most = (room / across / 2.0 - 50.0).clamp(wide, 200.0);
+            let half = (wanted.clamp(wide, most), tall + f64::from(NOTE_HEIGHT / 2 * lines));
+            let gap = if down < 5.0 || has_retries { 150.0 } else { 80.0 };
+            let room = room - 2.0 * (half.0 - wide);
             (((room / across).min(600.0), 2.0 * half.1 + gap), half)
         };
-        let margin = if packets { 190.0 } else { 270.0 };
+        let margin = if packets { 190.0 } else { 270.0 + (half.1 - 74.0).max(0.0) };
         let centre = |&(x, y): &Place| {
             (
                 f64::from(FULL) / 2.0 + (x - left - across / 2.0) * scale.0,
                 margin + (y - top) * scale.1,
             )
         };
-        let (centres, height) =
-            (places.iter().map(centre).collect(), 2.0 * margin - 110.0 + down * scale.1);
+        let (centres, height) = (
+            places.iter().map(centre).collect(),
+            2.0 * margin - if has_retries { 90.0 } else { 110.0 } + down * scale.1,
+        );
         Some(Self {
             diagram,
             packets,
             centres,
             half,
+            notes,
+            footnotes: features::footnotes(diagram, time_unit),
             height,
             peak: loads(diagram).fold(0.0, f64::max),
         })
@@ -142,18 +155,24 @@ impl<'a> Drawing<'a> {
     }
 
     fn chart(&self, title: &str) -> Chart {
-        let Diagram { nodes, edges } = self.diagram;
+        let Diagram { nodes, edges, .. } = self.diagram;
         let has = |present: bool, sentence: &'static str| if present { sentence } else { "" };
         let is_return = |edge: &DiagramEdge| nodes[edge.to].kind == NodeKind::Source;
+        let features = || nodes.iter().flat_map(|node| &node.features);
+        let has_unserved = nodes.iter().any(|node| node.unserved.is_some());
         let caption = if self.packets {
             "Each arrow is one direction of a link. The busier it is, the darker and thicker."
                 .into()
         } else {
             format!(
-                "Each box is a station with its load ρ, the share of time that a server is busy.{}{}{}",
+                "Each box is a station with its load ρ, the share of time that a server is busy.{}{}{}{}{}{}{}",
                 has(edges.iter().any(|edge| edge.probability.is_some()), ROUTING),
                 has(edges.iter().any(is_return), RETURNS),
-                has(nodes.iter().any(|node| node.unserved.is_some()), UNSERVED),
+                has(has_unserved, UNSERVED),
+                has(has_unserved && features().any(|one| *one == Feature::Balking), BALKING),
+                has(has_unserved && edges.iter().any(|edge| edge.is_retry), RETRIES),
+                has(nodes.iter().any(|node| node.kind == NodeKind::Fork), FORKS),
+                has(features().any(|one| matches!(one, Feature::Team { .. })), TEAMS),
             )
         };
         let mut numbers = Numbers::default();
@@ -168,21 +187,35 @@ impl<'a> Drawing<'a> {
         let key = |load| (Key::Patch(shade(load).into()), format!("{} busy", percent(load)));
         let busiest = (Key::Line(BUSIEST), format!("busiest, at {}", percent(self.peak)));
         let legend = Legend::new(vec![vec![key(0.1), key(0.5), key(0.9), busiest]], FULL);
-        canvas::chart("network", title, caption, (FULL, self.height as u32), &numbers, |area| {
+        let height = self.height as i32 + FOOTNOTE_HEIGHT * self.footnotes.len() as i32;
+        canvas::chart("network", title, caption, (FULL, height as u32), &numbers, |area| {
             legend.draw(area)?;
             let routes: Vec<_> = self.diagram.edges.iter().map(|e| (e, self.route(e))).collect();
             routes.iter().try_for_each(|(edge, route)| self.arrow(area, edge, route))?;
-            let mut nodes = self.diagram.nodes.iter().zip(&self.centres);
-            nodes.try_for_each(|(node, &centre)| self.node(area, node, centre))?;
-            let mut labelled = routes.iter().filter(|_| routes.len() <= MOST_LABELS);
+            for ((node, &centre), notes) in nodes.iter().zip(&self.centres).zip(&self.notes) {
+                let (centre, is_busiest) = (spot(centre), self.is_busiest(node.utilization));
+                match is_round(node) {
+                    true => node::circle(area, node, centre),
+                    false => node::boxed(area, node, centre, spot(self.half), notes, is_busiest),
+                }?;
+            }
+            for (text, row) in self.footnotes.iter().zip(0..) {
+                let (text, y) = (
+                    canvas::clipped(text, (FULL as i32 / LETTER) as usize),
+                    self.height as i32 + FOOTNOTE_HEIGHT * row + 16,
+                );
+                area.draw_text(&text, &canvas::plain(TEXT - 2, INK, HPos::Left), (8, y))?;
+            }
+            let mut labelled =
+                routes.iter().filter(|(edge, _)| routes.len() <= MOST_LABELS || edge.is_retry);
             labelled.try_for_each(|(edge, route)| self.label(area, edge, route))
         })
     }
 
     fn covers(&self, node: usize, (x, y): Place) -> bool {
         let centre = self.centres[node];
-        if self.diagram.nodes[node].kind == NodeKind::Exit {
-            return distance(centre, (x, y)) < EXIT_RADIUS + 8.0;
+        if is_round(&self.diagram.nodes[node]) {
+            return distance(centre, (x, y)) < RADIUS + 8.0;
         }
         (x - centre.0).abs() < self.half.0 + 8.0 && (y - centre.1).abs() < self.half.1 + 8.0
     }
@@ -195,8 +228,11 @@ impl<'a> Drawing<'a> {
             |place: &Place| !self.covers(edge.from, *place) && !self.covers(edge.to, *place);
         if edge.from == edge.to {
             let turn = steps().map(|t| (std::f64::consts::TAU * t).sin_cos());
-            let ring = turn
-                .map(|(sin, cos)| (from.0 - 46.0 * sin, from.1 - self.half.1 - 22.0 + 42.0 * cos));
+            // Retries go round below the box, and feedback above it.
+            let side = if edge.is_retry { 1.0 } else { -1.0 };
+            let ring = turn.map(|(sin, cos)| {
+                (from.0 - 46.0 * sin, from.1 + side * (self.half.1 + 22.0 - 42.0 * cos))
+            });
             return ring.filter(outside).collect();
         }
         let length = distance(from, to).max(1.0);
@@ -233,6 +269,7 @@ impl<'a> Drawing<'a> {
         let (colour, weight) = match edge.utilization {
             Some(load) if self.is_busiest(Some(load)) => (BUSIEST, 4.0 + 9.0 * load.min(1.0)),
             Some(load) => (shade(load), 4.0 + 9.0 * load.min(1.0)),
+            None if edge.is_retry => (TARGET, 3.0),
             None => (FAINT, 3.0),
         };
         let Some(&tip) = route.last() else { return Ok(()) };
@@ -255,7 +292,10 @@ impl<'a> Drawing<'a> {
 
     fn label(&self, area: &Area, edge: &DiagramEdge, route: &[Place]) -> Drawn {
         let probability = edge.probability.map(|p| number::significant(p, 3));
-        let Some(text) = edge.utilization.map(percent).or(probability) else { return Ok(()) };
+        let retry = edge.is_retry.then(|| "retry".into());
+        let Some(text) = edge.utilization.map(percent).or(probability).or(retry) else {
+            return Ok(());
+        };
         // Nearer the tail, so that the labels of the two directions do not meet.
         let along = if edge.from == edge.to { route.len() / 2 } else { route.len() * 3 / 10 };
         let Some((x, y)) = route.get(along).copied().map(spot) else { return Ok(()) };
@@ -263,61 +303,4 @@ impl<'a> Drawing<'a> {
         area.draw(&Rectangle::new([(x - half, y - 17), (x + half, y + 17)], WHITE.filled()))?;
         area.draw_text(&text, &canvas::plain(TEXT - 6, INK, HPos::Center), (x, y))
     }
-
-    fn node(&self, area: &Area, node: &DiagramNode, centre: Place) -> Drawn {
-        let ((x, y), (w, h)) = (spot(centre), spot(self.half));
-        if node.kind == NodeKind::Exit {
-            area.draw(&Circle::new((x, y), EXIT_RADIUS as i32, FAINT.stroke_width(3)))?;
-            return area.draw_text("exit", &canvas::bold(TEXT, INK, HPos::Center), (x, y));
-        }
-        let is_source = node.kind == NodeKind::Source;
-        let point = if is_source { 34 } else { 0 };
-        let outline =
-            [(-w, -h), (w - point, -h), (w, 0), (w - point, h), (-w, h), (-w, -h), (1 - w, -h)];
-        let outline = outline.map(|(dx, dy)| (x + dx, y + dy)).to_vec();
-        area.draw(&Polygon::new(outline.clone(), node.utilization.map_or(WHITE, shade).filled()))?;
-        let busiest = self.is_busiest(node.utilization);
-        canvas::line(
-            area,
-            outline,
-            if busiest { BUSIEST.stroke_width(9) } else { FAINT.stroke_width(2) },
-        )?;
-        let ink = if node.utilization.is_some_and(|load| load > 0.58) { WHITE } else { INK };
-        let load = node.utilization.map(|load| format!("ρ = {}", percent(load)));
-        let role = if is_source { "source" } else { "delay" };
-        let beneath = load.or((!self.packets).then(|| role.into()));
-        let name = canvas::clipped(&node.name, (2 * w - point) as usize / 18);
-        let lost =
-            node.unserved.map(|share| format!("{} % lost", number::significant(100.0 * share, 2)));
-        let lines: Vec<String> = beneath.into_iter().chain(lost).collect();
-        let (x, top) = (x - point / 4, y - 20 * lines.len() as i32);
-        area.draw_text(&name, &canvas::bold(TEXT, ink, HPos::Center), (x, top))?;
-        let style = canvas::plain(TEXT - 2, ink, HPos::Center);
-        lines
-            .iter()
-            .zip(1..)
-            .try_for_each(|(text, row)| area.draw_text(text, &style, (x, top + 40 * row)))
-    }
-}
-
-fn ranked_loads(diagram: &Diagram, title: &str) -> Option<Chart> {
-    let mut loads: Vec<f64> = loads(diagram).collect();
-    loads.order_by(|a, b| b.total_cmp(a));
-    let y = Axis::linear("load ρ (busy fraction)", (0.0, loads.first()?.max(1.0)), false);
-    let x = Axis::linear("stations, the busiest first", (0.0, loads.len() as f64), true);
-    let caption = format!(
-        "The network is too large to draw, so these are the loads of its {}, in falling order.",
-        number::counted(loads.len(), "station")
-    );
-    let mut numbers = Numbers::default();
-    numbers.value("busiest", "utilization", loads.first().copied());
-    Some(canvas::chart("loads", title, caption, (FULL, 820), &numbers, |area| {
-        let place = axis::frame(&area.margin(100, 0, 0, 0), &x, &y)?;
-        let step = |(rank, &load): (usize, &f64)| [rank, rank + 1].map(|x| place(x as f64, load));
-        let mut outline: Vec<Spot> = loads.iter().enumerate().flat_map(step).collect();
-        outline.dedup();
-        let filled = [&outline[..], &[place(f64::MAX, 0.0), place(0.0, 0.0)]].concat();
-        area.draw(&Polygon::new(filled, PALETTE[0].mix(0.2).filled()))?;
-        canvas::line(area, outline, PALETTE[0].stroke_width(4))
-    }))
 }

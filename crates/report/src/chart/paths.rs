@@ -42,16 +42,26 @@ pub fn chart(subjects: &[Subject], related: &[Subject], remarks: &[String]) -> O
     let any = |test: &dyn Fn(&SamplePath) -> bool| panels.paths.iter().any(|(_, path)| test(path));
     let has_slots = panels.paths.iter().any(|(subject, _)| subject.illustration.slots.is_some());
     let has_mean = panels.paths.iter().any(|(subject, path)| !mean_line(subject, path).is_empty());
+    let refused =
+        if any(&|path| path.has_balking) { "arrival refused, or balks" } else { "arrival refused" };
     let keys = [
         (has_mean, Key::Dashes(INK), mean_name(path)),
         (has_slots, Key::Patch(INK.mix(0.7)), "cells that arrive in the slot"),
         (has_slots, Key::Line(BACKGROUND), "start of a frame"),
         (any(&|path| limit(path).is_some()), Key::Line(FAINT), "full"),
-        (any(&|path| !path.refusals.is_empty()), Key::Cross, "arrival refused"),
+        (any(&|path| !path.refusals.is_empty()), Key::Cross, refused),
+        (any(&|path| !path.outages.is_empty()), Key::Patch(outage_shade()), "a station is down"),
     ];
     let keys = keys.into_iter().filter(|(shown, ..)| *shown).map(|(_, key, n)| (key, n.into()));
     let at = first.illustration.station.as_ref().map_or(String::new(), |s| format!(" at {s}"));
-    let caption = [format!("The number present{at}, waiting or in service."), choice(&panels)]
+    let has_retries =
+        panels.paths.iter().any(|(subject, _)| subject.row("system", Metric::Retries).is_some());
+    let states = if has_retries {
+        "waiting, in service or about to try again"
+    } else {
+        "waiting or in service"
+    };
+    let caption = [format!("The number present{at}, {states}."), choice(&panels)]
         .into_iter()
         .chain(panels.paths.iter().zip(&all).filter_map(|(one, stairs)| untypical(*one, stairs)))
         .chain(unlike_traffic(&panels))
@@ -72,6 +82,12 @@ pub fn chart(subjects: &[Subject], related: &[Subject], remarks: &[String]) -> O
     Some(panels.chart(text, &y, &numbers, |area, index, place| {
         let (subject, path) = panels.paths[index];
         let (outline, colour) = (panels::outline(&all[index], place), PALETTE[subject.style]);
+        for &(down, up) in &path.outages {
+            area.draw(&Rectangle::new(
+                [place(down, y.top()), place(up, 0.0)],
+                outage_shade().filled(),
+            ))?;
+        }
         let filled = [&outline[..], &[place(path.end, 0.0), place(0.0, 0.0)]].concat();
         area.draw(&Polygon::new(filled, colour.mix(0.22).filled()))?;
         if let Some(slots) = subject.illustration.slots {
@@ -89,6 +105,10 @@ pub fn chart(subjects: &[Subject], related: &[Subject], remarks: &[String]) -> O
         let mean = mean_line(subject, path).into_iter().map(|(time, mean)| place(time, mean));
         canvas::dashes(area, mean.collect(), INK.stroke_width(4))
     }))
+}
+
+fn outage_shade() -> RGBAColor {
+    BACKGROUND.mix(0.5)
 }
 
 fn mean_name(path: &SamplePath) -> &'static str {

@@ -106,6 +106,14 @@ impl Plot {
             (false, false) => ("Points", "lines"),
         };
         let reading = match (self.is_simulated(), self.has(|sample| sample.theory.is_some())) {
+            _ if self.has(|sample| sample.is_maximum) => {
+                let seen =
+                    self.is_simulated().then_some("Points are the largest values seen in a run.");
+                let bounds = self
+                    .has(|sample| sample.worst_case.is_some())
+                    .then_some("Arrows hang from theory's bounds, which no run can exceed.");
+                seen.into_iter().chain(bounds).collect::<Vec<_>>().join(" ")
+            }
             (true, true) => format!("{marks} are simulated{intervals}; {lines} are theory."),
             (true, false) => {
                 format!("{marks} are simulated{intervals}; there is no theory to draw.")
@@ -113,7 +121,9 @@ impl Plot {
             (false, false) if self.series().any(Series::is_given) => String::new(),
             (false, _) => "From theory alone.".into(),
         };
-        let unsure = self.has(|sample| sample.simulated.is_some() && sample.half_width.is_none());
+        let unsure = self.has(|sample| {
+            sample.simulated.is_some() && sample.half_width.is_none() && !sample.is_maximum
+        });
         let unsure = unsure.then(|| "Some points have no interval that can be trusted.".into());
         let bounds = (self.is_dense() && self.has(|sample| sample.upper_bound.is_some()))
             .then(|| "A band from 0 with no thin step in it is only an upper bound.".into());
@@ -180,6 +190,7 @@ impl Plot {
                 add("simulated", |sample| sample.simulated);
                 add("half_width", |sample| sample.simulated.and(sample.half_width));
                 add("upper_bound", |sample| sample.upper_bound);
+                add("bound", |sample| sample.worst_case);
                 add("exact", |sample| sample.theory.filter(|_| sample.exact));
                 add("approximation", |sample| sample.theory.filter(|_| !sample.exact));
             }
@@ -215,6 +226,7 @@ impl Plot {
             (self.has(|s| s.theory.is_some() && s.exact), Key::Line(colour), "exact theory"),
             (self.has(|s| s.theory.is_some() && !s.exact), Key::Dashes(colour), "approximation"),
             (has_markers && self.has(|s| s.upper_bound.is_some()), Key::Ceiling, "upper bound"),
+            (self.has(|s| s.worst_case.is_some()), Key::Ceiling, "worst-case bound"),
             (
                 self.series().any(|s| s.style.is_none() && !s.is_given()),
                 Key::Line(BACKGROUND),
@@ -311,7 +323,7 @@ impl Plot {
         let (colour, solved) = (PALETTE[style], !self.is_simulated());
         for sample in spread(series.marked().collect(), MOST_MARKERS) {
             let x = sample.x + aside;
-            if let Some(bound) = sample.upper_bound {
+            if let Some(bound) = sample.upper_bound.or(sample.worst_case) {
                 canvas::ceiling(area, place(x, bound), colour)?;
             }
             let Some(y) = sample.simulated.or(sample.theory.filter(|_| solved)) else { continue };

@@ -12,6 +12,10 @@ pub struct Sample {
     pub upper_bound: Option<f64>,
     pub theory: Option<f64>,
     pub exact: bool,
+    /// What a largest value can never exceed.
+    pub worst_case: Option<f64>,
+    /// Whether `simulated` is the largest value seen, which needs no interval.
+    pub is_maximum: bool,
     /// Whether it is there only to make theory's curve smooth, and so gets no marker.
     pub curve_only: bool,
     /// Whether `theory` holds an input, such as a number of servers, rather than a result.
@@ -28,6 +32,10 @@ impl Sample {
             upper_bound: row.upper_bound,
             theory: row.theory.filter(|_| row.theory_kind != Some(TheoryKind::Bound)),
             exact: row.exact().is_some(),
+            worst_case: row.theory.filter(|_| {
+                row.name.metric.is_maximum() && row.theory_kind == Some(TheoryKind::Bound)
+            }),
+            is_maximum: row.name.metric.is_maximum(),
             curve_only: false,
             is_given: false,
         }
@@ -45,7 +53,14 @@ impl Sample {
     }
 
     pub fn without_marker(self) -> Self {
-        Self { simulated: None, half_width: None, upper_bound: None, curve_only: true, ..self }
+        Self {
+            simulated: None,
+            half_width: None,
+            upper_bound: None,
+            worst_case: None,
+            curve_only: true,
+            ..self
+        }
     }
 
     /// The exact value if there is one, and otherwise the simulated or the approximate one.
@@ -54,7 +69,7 @@ impl Sample {
     }
 
     pub fn values(&self) -> impl Iterator<Item = f64> + use<> {
-        [self.simulated, self.upper_bound, self.theory].into_iter().flatten()
+        [self.simulated, self.upper_bound, self.theory, self.worst_case].into_iter().flatten()
     }
 
     /// The values and the top of the error bar.

@@ -19,6 +19,10 @@ pub fn simulated(row: &Row) -> String {
     match row.upper_bound {
         Some(bound) => format!("< {}", number::ceiling(bound)),
         None if row.impossible && row.simulated == Some(0.0) => "0".into(),
+        // The largest value seen is a fact about the run, and no estimate.
+        None if row.name.metric.is_maximum() => {
+            row.simulated.map(|most| number::significant(most, 5)).unwrap_or_default()
+        }
         None => estimate(row.simulated, row.half_width),
     }
 }

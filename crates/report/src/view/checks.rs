@@ -61,6 +61,7 @@ pub fn faults(point: &Point) -> impl Iterator<Item = (String, Tone)> {
             "little" => "Little's law",
             "inputs" => "The law that random draws follow their distributions",
             "conservation" => "Conservation of customers",
+            "bounds" => "The law that no customer exceeds a worst-case bound",
             other => other,
         };
         let detail = law.detail.as_ref().map_or(".".into(), |detail| format!(": {detail}"));

@@ -3,6 +3,7 @@
 mod by_period;
 pub mod cells;
 mod checks;
+mod features;
 pub mod gate;
 pub mod logs;
 mod method;
@@ -94,7 +95,7 @@ fn of_points(report: &Report, all: bool) -> Vec<Block> {
         if all {
             blocks.extend(point::in_full(point));
         } else {
-            let (brief, scopes) = point::in_brief(point);
+            let (brief, scopes) = point::in_brief(report, point);
             blocks.extend(brief);
             detailed = scopes;
         }
@@ -115,7 +116,11 @@ fn of_points(report: &Report, all: bool) -> Vec<Block> {
     let legend = method::legend(&blocks, points, rows.iter().copied());
     let theory = method::theory(&blocks, points, &rows);
     let run = method::run(points, names(report, "run", "precision"));
-    blocks.extend([notation::reading(report), theory, run, legend].into_iter().flatten());
+    blocks.extend(
+        [notation::reading(report), features::counting(report), theory, run, legend]
+            .into_iter()
+            .flatten(),
+    );
     blocks.extend(checks::named_faults(points, &settings));
     let abridged = rows.iter().any(|row| row.verdict.is_some() && !is_listed(row));
     blocks.extend(tally::closing(report, &rows, abridged));
@@ -134,6 +139,11 @@ pub fn whole(point: &Point) -> &[Row] {
     let scopes = Scopes::of(point);
     let station = scopes.stations.first().filter(|_| scopes.system_is_the_station());
     station.copied().or(scopes.system).map_or(&[], |scope| scope.0)
+}
+
+/// Whether `scope` is one of the teams of a station.
+pub fn is_team(point: &Point, scope: &str) -> bool {
+    Scopes::of(point).teams.iter().any(|team| team.id() == scope)
 }
 
 /// The rows that the closing line counts: copies and trivial ones would inflate the agreement.

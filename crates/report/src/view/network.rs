@@ -16,7 +16,8 @@ const WORST: usize = 8;
 const NAME_WIDTH: usize = 24;
 const VERDICT_WIDTH: usize = 9;
 
-pub fn stations(stations: &[Scope], point: &Point) -> Vec<Block> {
+/// The busiest is called the bottleneck only if `load_shows_bottleneck`.
+pub fn stations(stations: &[Scope], point: &Point, load_shows_bottleneck: bool) -> Vec<Block> {
     let metrics = [Utilization, Sojourn, ServiceLevel, PLoss, PAbandon, Number, Wait, Throughput];
     let mut blocks = listing("station", "busiest", stations, &metrics, point);
     let bottleneck = stations.iter().find(|scope| Some(scope.id()) == point.bottleneck.as_deref());
@@ -24,13 +25,55 @@ pub fn stations(stations: &[Scope], point: &Point) -> Vec<Block> {
         let load = station
             .value(Utilization)
             .map(|load| format!(", busy {} % of the time", number::significant(100.0 * load, 3)));
-        Block::text(format!("The bottleneck is {}{}.", station.name(), load.unwrap_or_default()))
+        let role = if load_shows_bottleneck { "bottleneck" } else { "busiest station" };
+        Block::text(format!("The {role} is {}{}.", station.name(), load.unwrap_or_default()))
     }));
     blocks
 }
 
+pub fn teams(teams: &[Scope], point: &Point) -> Vec<Block> {
+    listing("team", "busiest", teams, &[Utilization, Throughput], point)
+}
+
+/// The largest values seen, beside what theory says that they can never exceed.
+pub fn worst_cases(point: &Point) -> Vec<Block> {
+    let is_shown = |row: &&Row| row.name.metric.is_maximum() && cells::has_value(row);
+    let all: Vec<&Row> = point.rows_of(None).iter().filter(is_shown).collect();
+    let (mut rows, mut heading) = (all.clone(), "Worst cases".to_string());
+    if all.len() > SMALL {
+        // The longest delays end to end, and the fullest stations.
+        let size = |row: &Row| row.theory.or(row.simulated).unwrap_or(0.0);
+        rows.order_by(|a, b| size(b).total_cmp(&size(a)));
+        let highest = |prefix: &str, metric| {
+            let of_kind =
+                |row: &&Row| row.name.metric == metric && row.name.scope.starts_with(prefix);
+            rows.iter().copied().filter(of_kind).take(WORST / 2).collect::<Vec<_>>()
+        };
+        rows = [
+            highest("source.", MaxDelay),
+            highest("station.", MaxDelay),
+            highest("station.", MaxBytes),
+        ]
+        .concat();
+        heading +=
+            &format!(": the highest {} of {} (--all shows every one)", rows.len(), all.len());
+    }
+    if rows.is_empty() {
+        return Vec::new();
+    }
+    let values: Vec<(&Row, &str)> = rows.iter().map(|&row| (row, &*point.time_unit)).collect();
+    let names = rows.iter().map(|row| label::result(&row.name, &point.time_unit));
+    vec![
+        Block::Heading(heading),
+        Block::Table(Table::default().words("result", names).beside(cells::values(&values))),
+        Block::note(
+            "No run can exceed a bound, and the largest value simulated may be far below it. A source's delay starts when it has passed its token bucket.",
+        ),
+    ]
+}
+
 pub fn sources(sources: &[Scope], point: &Point) -> Vec<Block> {
-    let metrics = [Sojourn, ServiceLevel, PLoss, PAbandon, Wait, Throughput, Hops];
+    let metrics = [Sojourn, ServiceLevel, PLoss, PAbandon, Retries, Wait, Throughput, Hops];
     listing("source", "slowest", sources, &metrics, point)
 }
 
@@ -53,7 +96,11 @@ fn listing(
         let total = number::counted(all.len(), noun);
         (format!("The {WORST} {worst} of {total}{others} (--all shows every one)"), scopes)
     };
-    let mut table = Table::default().words(noun, scopes.iter().map(|scope| scope.name()));
+    let name = |scope: &Scope| match scope.team() {
+        Some((station, team)) => format!("{team} at {station}"),
+        None => scope.name().into(),
+    };
+    let mut table = Table::default().words(noun, scopes.iter().map(name));
     let mut width = terminal::width(&table).min(NAME_WIDTH) + VERDICT_WIDTH;
     let mut shown = Vec::new();
     for &metric in metrics {
@@ -71,7 +118,7 @@ fn listing(
             label::brief(&name, &point.time_unit)
         };
         let mut pair = cells::pair(&title, &rows, &point.time_unit);
-        if metric == Utilization {
+        if metric == Utilization && metrics.len() > 2 {
             pair.columns.truncate(1);
         }
         width += terminal::width(&pair) + terminal::GAP;

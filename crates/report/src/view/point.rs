@@ -1,12 +1,12 @@
 //! The results of one point, the most wanted first.
 
 use super::scopes::{Scope, Scopes};
-use super::{cells, network};
+use super::{cells, features, network};
 use crate::document::{Block, Table};
 use crate::unit::Unit;
 use crate::{label, number, view::periods};
 use kendall_model::Dimension;
-use kendall_results::{Comparison, Point, Row};
+use kendall_results::{Comparison, Point, Report, Row};
 
 /// Every result that has a value, scope by scope.
 pub fn in_full(point: &Point) -> Vec<Block> {
@@ -18,7 +18,7 @@ pub fn in_full(point: &Point) -> Vec<Block> {
 }
 
 /// The blocks, and the scopes whose results they give one by one.
-pub fn in_brief(point: &Point) -> (Vec<Block>, Vec<&str>) {
+pub fn in_brief<'a>(report: &Report, point: &'a Point) -> (Vec<Block>, Vec<&'a str>) {
     let scopes = Scopes::of(point);
     let system = scopes.system.filter(|_| !scopes.system_is_the_station());
     let station = scopes.stations.first().copied().filter(|_| scopes.stations.len() == 1);
@@ -31,16 +31,23 @@ pub fn in_brief(point: &Point) -> (Vec<Block>, Vec<&str>) {
     }
     let each = point.periods.as_ref().map_or("replication", periods::whole);
     blocks.extend(section(format!("Customers per {each}"), &scopes.census(point), point));
-    blocks.extend(network::stations(&scopes.stations, point));
+    blocks.extend(network::stations(
+        &scopes.stations,
+        point,
+        features::load_shows_bottleneck(report, point),
+    ));
+    blocks.extend(network::teams(&scopes.teams, point));
     blocks.extend(network::sources(&scopes.sources, point));
+    blocks.extend(network::worst_cases(point));
     (blocks, detailed.iter().map(|scope| scope.id()).collect())
 }
 
 fn heading(scope: Scope, point: &Point) -> String {
-    let whose = match scope.id().split_once('.') {
-        Some(("station", name)) => format!("Station {name}"),
-        Some((_, name)) => format!("Source {name}, end to end"),
-        None => "System, end to end".into(),
+    let whose = match (scope.team(), scope.id().split_once('.')) {
+        (Some((station, team)), _) => format!("Team {team} of station {station}"),
+        (_, Some(("station", name))) => format!("Station {name}"),
+        (_, Some((_, name))) => format!("Source {name}, end to end"),
+        (_, None) => "System, end to end".into(),
     };
     whose + &periods::over_all_periods(point)
 }

@@ -30,6 +30,17 @@ impl<'a> Scope<'a> {
         self.id().split_once('.').map_or(self.id(), |(_, name)| name)
     }
 
+    /// The names of its station and of itself, if it is a team.
+    pub fn team(self) -> Option<(&'a str, &'a str)> {
+        // A station may have any name, but it has more results than a team.
+        let of_a_team =
+            |row: &Row| matches!(row.name.metric, Metric::Utilization | Metric::Throughput);
+        self.id()
+            .strip_prefix("station.")?
+            .split_once(".team.")
+            .filter(|_| self.0.iter().all(of_a_team))
+    }
+
     pub fn row(self, metric: Metric, at: Option<f64>) -> Option<&'a Row> {
         self.0.iter().find(|row| row.name.metric == metric && row.name.at == at)
     }
@@ -54,19 +65,17 @@ pub struct Scopes<'a> {
     pub system: Option<Scope<'a>>,
     pub sources: Vec<Scope<'a>>,
     pub stations: Vec<Scope<'a>>,
+    pub teams: Vec<Scope<'a>>,
 }
 
 impl<'a> Scopes<'a> {
     pub fn of(point: &'a Point) -> Self {
         let kind = |prefix| Scope::all(point).filter(move |scope| scope.id().starts_with(prefix));
-        Self {
-            system: kind("system").next(),
-            sources: kind("source.").collect(),
-            stations: kind("station.").collect(),
-        }
+        let (teams, stations) = kind("station.").partition(|scope| scope.team().is_some());
+        Self { system: kind("system").next(), sources: kind("source.").collect(), stations, teams }
     }
 
-    /// Whether the system is one station, visited once with no propagation delay.
+    /// Whether the system is one station, visited once with no propagation delay and no retry.
     pub fn system_is_the_station(&self) -> bool {
         let [station] = self.stations[..] else { return false };
         let Some(system) = self.system else { return true };
@@ -74,14 +83,16 @@ impl<'a> Scopes<'a> {
             (Some(a), Some(b)) => a == b || (a - b).abs() <= 1e-6 * b,
             (end_to_end, _) => end_to_end.is_none(),
         };
-        system.value(Metric::Hops).is_none_or(|hops| hops == 1.0) && alike(Metric::Sojourn)
+        system.row(Metric::Retries, None).is_none()
+            && system.value(Metric::Hops).is_none_or(|hops| hops == 1.0)
+            && alike(Metric::Sojourn)
     }
 
     /// The scopes that are not a copy of another.
     pub fn distinct(&self) -> impl Iterator<Item = Scope<'a>> {
         let system = self.system.filter(|_| !self.system_is_the_station());
         let sources = if self.sources.len() > 1 { &self.sources[..] } else { &[] };
-        system.into_iter().chain(sources.iter().chain(&self.stations).copied())
+        system.into_iter().chain(sources.iter().chain(&self.stations).chain(&self.teams).copied())
     }
 
     /// The counts of customers, if the run has an end of its own or customers went unserved.

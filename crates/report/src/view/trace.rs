@@ -14,7 +14,8 @@ pub fn blocks(trace: &Trace) -> Vec<Block> {
     let mean_gap = events[events.len() - 1].time / events.len() as f64;
     let unit = Unit::fitting(Dimension::Time, &trace.time_unit, [mean_gap]);
     let time = clock(trace, &unit);
-    let several_sources = events.iter().any(|event| event.source != events[0].source);
+    let several_sources =
+        label::distinct(events.iter().filter_map(|event| event.source.as_ref())).len() > 1;
     let networked = events.iter().any(|event| event.present != event.in_system);
     let lines = lines(trace);
     let column = |text: &dyn Fn(&TraceEvent) -> String| -> Vec<String> {
@@ -23,8 +24,16 @@ pub fn blocks(trace: &Trace) -> Vec<Block> {
     let table = Table::default()
         .numbers(&label::titled("time", &unit.name), lines.iter().map(|line| time(line.time())))
         .words("event", lines.iter().map(Line::what))
-        .numbers("customer", column(&|event| event.customer.to_string()))
-        .words("source", column(&|event| event.source.clone()).iter().filter(|_| several_sources))
+        .numbers(
+            "customer",
+            column(&|event| event.customer.map(|number| number.to_string()).unwrap_or_default()),
+        )
+        .words(
+            "source",
+            column(&|event| event.source.clone().unwrap_or_default())
+                .iter()
+                .filter(|_| several_sources),
+        )
         .words("station", lines.iter().map(Line::station))
         .numbers("present", column(&|event| event.present.to_string()))
         .numbers(

@@ -114,19 +114,20 @@ pub fn diagram(names: &[String], packets: bool) -> Diagram {
         name: name.clone(),
         kind: if index == 0 && !packets { NodeKind::Source } else { NodeKind::Station },
         unserved: None,
+        features: Vec::new(),
         utilization: (index > 0 && !packets).then(|| load(index)),
     });
     let edge = |from, to| DiagramEdge {
         from,
         to,
         utilization: packets.then(|| load(from + 2 * to)),
-        probability: None,
+        ..DiagramEdge::default()
     };
     let edges = match names.len() {
         n if packets => (0..n).flat_map(|i| [edge(i, (i + 1) % n), edge((i + 1) % n, i)]).collect(),
         n => (1..n).map(|i| edge(i - 1, i)).collect(),
     };
-    Diagram { nodes: nodes.collect(), edges }
+    Diagram { nodes: nodes.collect(), edges, ..Diagram::default() }
 }
 
 pub fn case(path: &str, outcome: GateOutcome, point: Point) -> GateCase {

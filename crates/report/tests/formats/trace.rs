@@ -9,8 +9,8 @@ fn trace() -> Trace {
     let events = events.map(|(time, event, customer, present, sojourn)| TraceEvent {
         time,
         event,
-        customer,
-        source: "calls".into(),
+        customer: Some(customer),
+        source: Some("calls".into()),
         station: "desk".into(),
         present,
         in_system: present,

@@ -1,6 +1,6 @@
 //! The work that each period brings to the station, if nobody is lost or delayed on the way.
 
-use kendall_model::{Model, Origin};
+use kendall_model::{Model, Origin, Source, Step};
 
 /// Routing is followed until less than this share of the customers is still on its way.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -29,10 +29,12 @@ impl Demand {
             if let Origin::Closed { population, .. } = model.sources[source].origin {
                 demand.population = demand.population.saturating_add(population);
             }
+            let (own_visits, own_work) = own_steps(model, source, station);
             for (period, count) in model.arrivals_by_period(source).iter().flatten().enumerate() {
                 demand.visits[period] += count * visits;
-                demand.loads[period] +=
-                    count * visits * mean_service(model, source, station, period) / lengths[period];
+                let usual =
+                    count * (visits - own_visits) * mean_service(model, source, station, period);
+                demand.loads[period] += (usual + count * own_work) / lengths[period];
             }
         }
         demand
@@ -63,12 +65,31 @@ fn mean_service(model: &Model, source: usize, station: usize, period: usize) -> 
     service.map_or(0.0, |service| service.mean())
 }
 
-/// The mean number of visits that a customer pays to a station. A choice is taken to be even.
+/// The share of a step's customers who come to each of its stations. A choice is taken to be even.
+fn share_of(step: &Step) -> f64 {
+    match step {
+        Step::Station(_) | Step::Fork { .. } => 1.0,
+        Step::Choice { pick: _, among } => 1.0 / among.len() as f64,
+    }
+}
+
+/// A customer's mean visits to a station at steps with a service of their own, and their work.
+fn own_steps(model: &Model, source: usize, station: usize) -> (f64, f64) {
+    let Source { route, own_steps, .. } = &model.sources[source];
+    let here = own_steps.iter().filter(|(place, _)| route[**place].stations().contains(&station));
+    let each =
+        here.filter_map(|(&place, own)| Some((share_of(&route[place]), own.service.as_ref()?)));
+    each.fold((0.0, 0.0), |(visits, work), (share, own)| {
+        (visits + share, work + share * own.mean())
+    })
+}
+
+/// The mean number of visits that a customer pays to a station.
 fn visits(model: &Model, source: usize, station: usize) -> f64 {
     let Some((last, earlier)) = model.sources[source].route.split_last() else { return 0.0 };
     let on_route = earlier.iter().filter(|step| step.stations().contains(&station));
-    let mut total: f64 = on_route.map(|step| 1.0 / step.stations().len() as f64).sum();
-    let share = 1.0 / last.stations().len() as f64;
+    let mut total: f64 = on_route.map(share_of).sum();
+    let share = share_of(last);
     let mut here: std::collections::BTreeMap<usize, f64> =
         last.stations().iter().map(|&at| (at, share)).collect();
     for _ in 0..MOST_HOPS {

@@ -77,6 +77,7 @@ fn speaks_to(target: &Target, question: &Question, demand: &Demand) -> bool {
     let is_everyone = match target.key.scope {
         Scope::Team(_) => false,
         Scope::Station(own) => own == question.station,
+        Scope::Team(_) => false,
         Scope::System => model.active_sources().all(|(source, _)| comes_only_here(source)),
         Scope::Source(source) => {
             let waits_like_all =
@@ -101,7 +102,9 @@ fn left_out(question: &Question, demand: &Demand) -> Vec<&'static str> {
     };
     let services: Vec<_> =
         demand.classes.iter().filter_map(|&(source, _)| model.service(source, index)).collect();
-    let is_exponential = services.iter().all(|service| {
+    let has_own_steps =
+        sources().flat_map(|source| source.own_steps.values()).any(|own| own.service.is_some());
+    let is_exponential = !has_own_steps && services.iter().all(|service| {
         matches!(service, Distribution::Exponential { mean } if *mean == services[0].mean())
     });
     let comes_straight = sources().all(|source| source.route[0].stations() == [index])
@@ -109,7 +112,11 @@ fn left_out(question: &Question, demand: &Demand) -> Vec<&'static str> {
     let features = [
         (true, "the work that one period leaves to the next"),
         (sources().any(|source| source.patience.is_some()), "that customers give up"),
-        (station.waiting_room.is_some(), "the limited waiting room"),
+        (sources().any(|source| !source.balk.is_empty()), "that customers balk"),
+        (sources().any(|source| source.retry.is_some()), "that customers try again"),
+        (station.waiting_room.is_some() || station.buffer.is_some(), "the limited waiting room"),
+        (station.outages.is_some(), "the outages"),
+        (station.starts_every.is_some(), "that service starts only at set times"),
         (!sources().all(|source| is_poisson(&source.origin)), "that arrivals are not Poisson"),
         (!is_exponential, "that service times are not exponential"),
         (station.discipline != Discipline::Fifo, "the order of service"),

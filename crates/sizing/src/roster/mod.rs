@@ -18,7 +18,7 @@ use super::Finding;
 use super::judge::RISK;
 use demand::Demand;
 use judge::{Effort, Judge};
-use kendall_model::Experiment;
+use kendall_model::{Experiment, Station};
 use kendall_results::{
     Delivered, Delivery, ErlangC, ResultName, Roster, Sizing, SizingMethod, Staffing,
 };
@@ -36,10 +36,20 @@ pub fn size_roster(
     options: Options,
     control: &Control,
 ) -> Result<Finding, String> {
+    let Station { name, discipline, bucket, .. } = &experiment.model.stations[station];
+    if bucket.is_some() {
+        return Err(format!(
+            "station `{name}` is a token bucket, and has no servers: vary its `tokens.rate`"
+        ));
+    } else if discipline.goes_by_weight() {
+        let discipline = discipline.name();
+        return Err(format!(
+            "station `{name}` has `{discipline}`, which divides a single server: vary its `service`, or change its `discipline`"
+        ));
+    }
     let question = Question::new(experiment, station, strict).ok_or("the model has no periods")?;
     let demand = Demand::at(station, &experiment.model);
     if demand.classes.is_empty() {
-        let name = &experiment.model.stations[station].name;
         return Err(format!("no customer comes to station `{name}`"));
     }
     let erlang_c = erlang_c::staffing(&question, &demand);

@@ -3,7 +3,7 @@
 use crate::judge::tightened;
 use crate::targets::{by_target, is_on_every_period};
 use kendall_model::{
-    Expectation, Experiment, Limit, Metric, Origin, Periods, ResultKey, Scope, Servers,
+    Expectation, Experiment, Limit, Metric, Origin, Periods, ResultKey, Retry, Scope, Servers,
 };
 
 pub(super) struct Question {
@@ -53,7 +53,11 @@ impl Target {
     pub fn wants_servers(&self, station: usize) -> bool {
         use Metric::*;
         let is_ceiling = matches!(self.limit, Limit::Range { max: Some(_), .. });
-        let is_elsewhere = matches!(self.key.scope, Scope::Station(other) if other != station);
+        let is_elsewhere = match self.key.scope {
+            Scope::Station(other) => other != station,
+            Scope::Team(_) => true,
+            Scope::System | Scope::Source(_) => false,
+        };
         !is_elsewhere
             && match self.key.metric {
                 ServiceLevel | Completed => !is_ceiling,
@@ -160,8 +164,16 @@ impl Question {
         let never_thinks = model.sources.iter().any(|source| {
             matches!(&source.origin, Origin::Closed { think, .. } if think.constant() == Some(0.0))
         });
-        if never_thinks && model.stations[self.station].waiting_room.is_some() {
+        let station = &model.stations[self.station];
+        let may_balk = model.sources.iter().any(|source| !source.balk.is_empty());
+        if never_thinks && (station.waiting_room.is_some() || station.buffer.is_some() || may_balk)
+        {
             least.fill(1);
+        }
+        // Whoever tries until served needs a server at the end of the day.
+        let mut retries = model.sources.iter().filter_map(|source| source.retry.as_ref());
+        if model.is_one_day() && retries.any(Retry::never_ends) {
+            least[self.count() - 1] = 1;
         }
         let counts_the_served = |target: &Target| {
             let metric = target.key.metric;

@@ -1,5 +1,6 @@
 //! What tells one run from another, so that saved work is only ever joined to work of the same run.
 
+use super::further::goes_further;
 use crate::error::{Error, Result};
 use crate::study::{Study, VERSION};
 use kendall_results::{Point, Report};
@@ -11,8 +12,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
 
-/// A model that uses every kind of random number.
+/// Two models that between them use every kind of random number. The second counts only for the runs
+/// that use what it adds, so that it does not part any other run from its saved work.
 const PROBE: &str = include_str!("probe.toml");
+const FURTHER_PROBE: &str = include_str!("further_probe.toml");
 
 /// Two digests with a hyphen between them: one of the run's inputs, and one of the build's random
 /// numbers. Release 0.1.0 wrote only the first.
@@ -22,7 +25,11 @@ pub struct Fingerprint(String);
 impl Fingerprint {
     pub fn of(study: &Study, engine: Engine) -> Result<Self> {
         let inputs = digest_of_inputs(study, engine, VERSION)?;
-        Ok(Self(format!("{inputs:032x}-{:016x}", digest_of_draws(PROBE)?)))
+        let mut draws = digest_of_draws(PROBE)?;
+        if study.experiments.iter().any(|experiment| goes_further(&experiment.model)) {
+            draws ^= digest_of_draws(FURTHER_PROBE)?;
+        }
+        Ok(Self(format!("{inputs:032x}-{draws:016x}")))
     }
 
     /// What release 0.1.0 wrote for the same run.
@@ -112,12 +119,42 @@ mod tests {
     /// Renaming a source or station gives it other random numbers, as a changed sampler would.
     #[test]
     fn every_part_of_the_probe_counts() {
-        let usual = digest_of_draws(PROBE).unwrap();
-        assert_eq!(digest_of_draws(PROBE).unwrap(), usual);
-        let random_parts = ["lognormal", "phase_type", "geometric", "mmpp", "trains", "impatient"];
-        for part in random_parts {
-            let renamed = PROBE.replace(&format!("of_{part}"), "renamed");
-            assert_ne!(digest_of_draws(&renamed).unwrap(), usual, "{part}");
+        let random_parts = [
+            (PROBE, ["lognormal", "phase_type", "geometric", "mmpp", "trains", "impatient"]),
+            (FURTHER_PROBE, ["normal", "on_off", "balking", "retrying", "outages", "steps"]),
+        ];
+        for (probe, parts) in random_parts {
+            let usual = digest_of_draws(probe).unwrap();
+            assert_eq!(digest_of_draws(probe).unwrap(), usual);
+            for part in parts {
+                let renamed = probe.replace(&format!("of_{part}"), "renamed");
+                assert_ne!(digest_of_draws(&renamed).unwrap(), usual, "{part}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_further_probe_counts_only_for_what_the_first_lacks() {
+        let goes_further = |text: &str| {
+            let scenario = Scenario::from_text(text, "probe", Path::new("")).unwrap();
+            goes_further(&scenario.resolve(&PointSpec::default()).unwrap().model)
+        };
+        assert!(!goes_further(PROBE));
+        let normal = "{ dist = 'sum', of = [1, { dist = 'normal', mean = 9, sd = 1 }] }";
+        for (source, station) in [
+            (format!("think = {normal}"), "service = 1"),
+            ("think = 1, balk = 0.5".into(), "service = 1"),
+            ("retry.after = 1".into(), "service = 1"),
+            ("route = [{ station = 's', service = 1 }]".into(), "servers = 1"),
+            ("think = 1".into(), "service = 1, discipline = 'drr'"),
+            ("think = 1".into(), "service = 1, team.a.servers = 1"),
+            ("think = 1".into(), "service = 1, starts_every = 1"),
+            ("think = 1".into(), "service = 1, outages = { up = 9, down = 1 }"),
+            ("think = 1".into(), "tokens = { rate = 1, burst = 1 }"),
+        ] {
+            let text =
+                format!("source.a = {{ population = 1, {source} }}\nstation.s = {{ {station} }}");
+            assert!(goes_further(&text), "{text}");
         }
     }
 
@@ -138,8 +175,8 @@ mod tests {
             );
         }
         assert!(wanted.len() > 35, "{wanted:?}");
-        wanted.retain(|text| !PROBE.contains(text));
-        assert_eq!(wanted, [""; 0], "add these to probe.toml");
+        wanted.retain(|text| !PROBE.contains(text) && !FURTHER_PROBE.contains(text));
+        assert_eq!(wanted, [""; 0], "add these to further_probe.toml");
 
         // The schema lists other spellings among the disciplines, so these are compared once read.
         let disciplines_of = |text: &str| {
@@ -147,12 +184,12 @@ mod tests {
             let stations = scenario.resolve(&PointSpec::default()).unwrap().model.stations;
             stations.iter().map(|station| station.discipline).collect::<Vec<_>>()
         };
-        let probed = disciplines_of(PROBE);
+        let probed = [PROBE, FURTHER_PROBE].map(disciplines_of).concat();
         for name in keys("station")["discipline"]["anyOf"][0]["enum"].as_array().unwrap() {
             let text = format!(
                 "source.a.population = 1\nstation.s = {{ service = 1, discipline = {name} }}"
             );
-            assert!(probed.contains(&disciplines_of(&text)[0]), "add {name} to probe.toml");
+            assert!(probed.contains(&disciplines_of(&text)[0]), "add {name} to further_probe.toml");
         }
     }
 }

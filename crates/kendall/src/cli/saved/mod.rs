@@ -3,6 +3,7 @@
 mod checksum;
 mod fingerprint;
 pub mod former_examples;
+mod further;
 mod journal;
 pub mod shard_file;
 
