@@ -124,6 +124,16 @@ impl<'a> ResultNames<'a> {
         }
     }
 
+    /// Whether `text` names the `retries` of the system or a source in which nobody tries again.
+    pub fn is_of_absent_retries(&self, text: &str) -> bool {
+        let scope =
+            split_period(text).0.strip_suffix(".retries").and_then(|name| self.scopes.get(name));
+        scope.is_some_and(|&scope| {
+            matches!(scope, Scope::System | Scope::Source(_))
+                && !Metric::Retries.applies_to(scope, self.model)
+        })
+    }
+
     /// The number of periods, for a name that has one.
     fn periods(&self, key: ResultKey, place: &Place) -> Result<usize> {
         if key.metric.is_maximum() {

@@ -60,6 +60,10 @@ impl Reader<'_> {
             }
         }
         for node in shown {
+            // A sweep may start from a `limit` of 0, and that point has no retries to show.
+            if names.is_of_absent_retries(node.text()?) && has_retry(top.node) {
+                continue;
+            }
             headlines.push(measured(names.key(node.text()?, &node.place)?, &node.place)?);
         }
         Ok(())
@@ -174,6 +178,14 @@ impl Reader<'_> {
                 .help("it runs until its last customer has left, or to a `horizon`")),
         }
     }
+}
+
+/// Whether a source or a demand is written with a `retry`, even one that brings nobody back.
+fn has_retry(root: &Node) -> bool {
+    let sources =
+        root.get("source").and_then(Node::as_table).into_iter().flat_map(|all| all.values());
+    let demands = root.get("network").and_then(|network| network.get("demands"));
+    sources.chain(demands.map_or(&[][..], Node::items)).any(|table| table.get("retry").is_some())
 }
 
 /// A seed has more digits than a double holds.

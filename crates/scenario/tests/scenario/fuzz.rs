@@ -39,8 +39,10 @@ service = { dist = "discrete", values = [1, 2], probs = [0.5, 0.5] }
 serves = 2
 "#;
 
-static SEEDS: LazyLock<Vec<String>> =
-    LazyLock::new(|| [manual::examples(), vec![EXOTIC.into(), MM1.into()]].concat());
+static SEEDS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    [manual::examples(), [EXOTIC, MM1, behaviour::CLINIC, bursts::SHAPED].map(String::from).into()]
+        .concat()
+});
 
 static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let mut keys = ["0", "x", "y", "", "\"", "A->B"].map(String::from).to_vec();
@@ -58,7 +60,8 @@ fn joined(list: &'static str, most: usize) -> impl Strategy<Value = String> {
 
 fn value() -> impl Strategy<Value = &'static str> {
     words(
-        "0|0|1|1|2|3|-1|-2|0.5|1e-30|1e30|-1e30|1e-31|1e300|nan|inf|-0.0|1e7|0.999999999|4294967296|1000|0.05|\
+        "wfq|drr|normal|on_off|1 kB|1 Mbit/s|{ rate = 1, burst = 1 }|{ up = 1, down = 1 }|{ after = 1 }|{ a = {} }|{ fork = ['x', 'y'] }|\
+         0|0|1|1|2|3|-1|-2|0.5|1e-30|1e30|-1e30|1e-31|1e300|nan|inf|-0.0|1e7|0.999999999|4294967296|1000|0.05|\
          true|x|y|z|A|ps|srpt|block|priority|infinite|redrawn|trace|sum|gamma|pareto|poisson|renewal|ns|yr|1 ms|5 %|\
          []|[0]|[1, 2]|[x, y]|[[0]]|[[], []]|{}|{ x = 1 }|{ y = 1 }|{ from = 0, to = 2 }|{ max = 1 }|''|'é\t😀'|\
          { dist = 'trace', values = [0] }|{ dist = 'trace', column = 'c' }|{ process = 'trace', times = [0] }",

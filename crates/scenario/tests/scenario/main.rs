@@ -1,5 +1,7 @@
 //! The scenario reader, through its public interface.
 
+mod behaviour;
+mod bursts;
 mod files;
 mod fuzz;
 mod invariants;

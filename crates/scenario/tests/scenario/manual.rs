@@ -4,7 +4,9 @@ use crate::*;
 use serde_json::Value;
 
 fn manual() -> String {
-    std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/scenario.md")).unwrap()
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let pages = ["scenario.md", "behaviour.md", "bursts.md"];
+    pages.map(|page| std::fs::read_to_string(folder.join(page)).unwrap()).concat()
 }
 
 /// The manual's whole scenarios that need no other file.

@@ -20,6 +20,7 @@ fn each_distribution_has_the_moments_that_were_asked_for() {
         ("'gamma', mean = 2, cv = 0", 2.0, 0.0),
         ("'lognormal', mean = 2, cv = 1", 2.0, 1.0),
         ("'log-normal', mean = 2, cv = 3", 2.0, 9.0),
+        ("'normal', mean = 2, sd = '125 ms'", 2.0, 1.0 / 256.0),
         ("'weibull', mean = 2, shape = 0.5", 2.0, 5.0),
         ("'pareto', mean = 2, shape = 3", 2.0, 1.0 / 3.0),
         ("'hyperexponential', mean = 2, cv = 1000", 2.0, 1e6),
@@ -59,6 +60,8 @@ fn each_process_has_the_rate_that_was_asked_for() {
         ("'mmpp', rates = [1.5, 0.3], switching = [[0, 0.1], [0.05, 0]]", 0.7),
         ("'map', d = [[[-0.5]], [[0.3]], [[0.2]]]", 0.7),
         ("'trains', streams = 7, cells = 4, frame = 20, slot = 2", 0.7),
+        ("'on_off', streams = 7, on = 1, off = 4, rate = 0.5", 0.7),
+        ("'on-off', on = { dist = 'pareto', mean = 7, shape = 1.5 }, off = 3, interval = 1", 0.7),
         ("'trace', times = [9, 5, 7]", 0.5),
     ] {
         let experiment = with(MM1, &[&format!("source.jobs.arrivals={{ process = {keys} }}")]);
