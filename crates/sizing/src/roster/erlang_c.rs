@@ -77,7 +77,6 @@ fn speaks_to(target: &Target, question: &Question, demand: &Demand) -> bool {
     let is_everyone = match target.key.scope {
         Scope::Team(_) => false,
         Scope::Station(own) => own == question.station,
-        Scope::Team(_) => false,
         Scope::System => model.active_sources().all(|(source, _)| comes_only_here(source)),
         Scope::Source(source) => {
             let waits_like_all =
