@@ -16,5 +16,6 @@ burstiness number-over-time
 half-the-wait number-over-time
 delay-against-load sweep-system-wait
 operators sweep-system-p-loss
+retry-storm periods-station-api-p-loss
 train-length number-tail
 END

@@ -60,7 +60,10 @@ pub fn inherited(
         (_, Some(_)) => (rate * station.bucket?, Kind::Size),
         (_, None) => (rate * station.bucket?, Kind::Plain),
     };
-    let text = format!("{:?} {}", tidy(value), time.label(kind));
+    let text = match kind {
+        Kind::Bandwidth => format!("{:?} kbit/s", tidy(value / time.seconds() / 1e3)),
+        _ => format!("{:?} {}", tidy(value), time.label(kind)),
+    };
     Some(Change { path: path.clone(), value: Node::from_text(&text, &Place::Unknown) })
 }
 

@@ -3,6 +3,7 @@
 mod program;
 
 mod advice;
+mod behaviour;
 mod check;
 mod closed_forms;
 mod documentation;

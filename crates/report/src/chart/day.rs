@@ -132,6 +132,8 @@ impl<'a> Day<'a> {
                  that the period's arrivals would keep busy if all were served.{reading}"
             )
         });
+        let retries = (load.is_some() && subjects.iter().any(|one| one.has_retries()))
+            .then(|| "It leaves out the tries of those who come back.".into());
         let title = match subjects.len() < self.subjects.len() {
             true => subjects[0].name.clone(),
             false => format!("{what} at {station}"),
@@ -141,7 +143,7 @@ impl<'a> Day<'a> {
             name: if is_busiest { "demand".into() } else { format!("demand {station}") },
             title,
             subject: format!("{what} at {station}, over the {}.", periods::whole(self.periods)),
-            remarks: load.into_iter().collect(),
+            remarks: load.into_iter().chain(retries).collect(),
             y: Axis::linear("servers", (0.0, 1.1 * top), top >= 2.0),
             panels: vec![Panel::new(Axis::of_periods(self.periods), series)],
             label: None,
@@ -151,7 +153,10 @@ impl<'a> Day<'a> {
     /// The results of each plot, the wait first. Those of one subject that differ only in their
     /// scope share a plot.
     fn groups(&self, material: &Material) -> Vec<Vec<ResultName>> {
-        let (point, is_alone) = (self.subjects[0].point, self.subjects.len() == 1);
+        // Where some subjects retry, the one station of the others cannot stand for the system.
+        let subject =
+            self.subjects.iter().find(|subject| subject.has_retries()).unwrap_or(&self.subjects[0]);
+        let (point, is_alone) = (subject.point, self.subjects.len() == 1);
         let mut groups: Vec<Vec<ResultName>> = Vec::new();
         for name in periods::wanted(material.report, point) {
             let takes = |group: &&mut Vec<ResultName>| {
@@ -208,6 +213,10 @@ impl<'a> Day<'a> {
                     expected.where_unmet().map(|text| format!("{lead} expectation is {text}.")),
                 );
             }
+        }
+        if first.scope.starts_with("station.") && self.subjects.iter().any(|one| one.has_retries())
+        {
+            remarks.push("A station counts each try, and not the time between tries.".into());
         }
         let related = self
             .related

@@ -1,7 +1,7 @@
 //! The features of stations and sources, in a few words each.
 
 use super::loads::percent;
-use crate::unit::Unit;
+use crate::unit::{self, Unit};
 use crate::{label, number};
 use kendall_model::Dimension;
 use kendall_results::{Diagram, Feature};
@@ -67,14 +67,14 @@ fn words(feature: &Feature, time_unit: &str) -> Vec<String> {
         }
         Feature::Tokens { rate, burst, in_bits, polices } => {
             let [rate, burst] = match in_bits {
-                true => [prefixed(*rate, &format!("bit/{time_unit}")), prefixed(burst / 8.0, "B")],
+                true => [bandwidth(*rate, time_unit), prefixed(burst / 8.0, "B")],
                 false => [write(Dimension::Rate, *rate), plain(*burst)],
             };
             let policing = polices.then(|| "drops the excess".into());
             return [rate, format!("burst {burst}")].into_iter().chain(policing).collect();
         }
         Feature::Outages(share) => {
-            format!("down {} % of the time", number::significant(100.0 * share, 2))
+            format!("{} % downtime", number::significant(100.0 * share, 2))
         }
         Feature::Slots(time) => format!("starts every {}", write(Dimension::Time, *time)),
         Feature::Buffer(bits) => format!("buffer {}", prefixed(bits / 8.0, "B")),
@@ -88,6 +88,13 @@ fn words(feature: &Feature, time_unit: &str) -> Vec<String> {
         Feature::StepPriority { step, priority } => format!("step {step}: priority {priority}"),
         Feature::StepService(step) => format!("step {step}: own service"),
     }]
+}
+
+fn bandwidth(bits: f64, time_unit: &str) -> String {
+    match unit::seconds(time_unit) {
+        Some(seconds) => prefixed(bits / seconds, "bit/s"),
+        None => prefixed(bits, &format!("bit/{time_unit}")),
+    }
 }
 
 /// `1.5 kB`.

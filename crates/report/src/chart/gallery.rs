@@ -9,7 +9,7 @@ use super::{
     sweep, tails,
 };
 use crate::label;
-use kendall_model::Metric;
+use kendall_model::{Metric, Sorting};
 use kendall_results::{Diagram, PathKind, Status};
 use std::collections::HashSet;
 
@@ -210,7 +210,14 @@ fn networks(subjects: &[Subject], name_all: bool) -> Vec<Draft> {
     };
     match subjects.iter().all(is_plain) {
         true => Vec::new(),
-        false => drawn(network::charts(subjects, name_all)),
+        false => {
+            // Only a few are drawn, and those with several stations have the most to show.
+            let mut subjects = subjects.to_vec();
+            subjects.order_by(|a, b| {
+                a.illustration.one_station_in_use.cmp(&b.illustration.one_station_in_use)
+            });
+            drawn(network::charts(&subjects, name_all))
+        }
     }
 }
 

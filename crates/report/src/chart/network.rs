@@ -28,7 +28,7 @@ const RETURNS: &str = " The customers of a closed source return to it after each
 const UNSERVED: &str = " Those lost are the station's arrivals who are refused or give up.";
 const BALKING: &str = " So are those who balk.";
 const RETRIES: &str =
-    " Where a loop says retry, they may come back, and each try counts as an arrival.";
+    " Where a loop says retry they may come back, so the box gives the share of tries that fail.";
 const FORKS: &str = " A fork sends a task along every arrow, and its join lets the customer go on when enough are done.";
 const TEAMS: &str = " A team is given with its servers and its own load.";
 
@@ -192,11 +192,20 @@ impl<'a> Drawing<'a> {
             legend.draw(area)?;
             let routes: Vec<_> = self.diagram.edges.iter().map(|e| (e, self.route(e))).collect();
             routes.iter().try_for_each(|(edge, route)| self.arrow(area, edge, route))?;
-            for ((node, &centre), notes) in nodes.iter().zip(&self.centres).zip(&self.notes) {
-                let (centre, is_busiest) = (spot(centre), self.is_busiest(node.utilization));
+            for (index, (node, notes)) in nodes.iter().zip(&self.notes).enumerate() {
+                let has_retries = edges.iter().any(|edge| edge.is_retry && edge.from == index);
+                let (centre, is_busiest) =
+                    (spot(self.centres[index]), self.is_busiest(node.utilization));
                 match is_round(node) {
                     true => node::circle(area, node, centre),
-                    false => node::boxed(area, node, centre, spot(self.half), notes, is_busiest),
+                    false => node::boxed(
+                        area,
+                        node,
+                        centre,
+                        spot(self.half),
+                        notes,
+                        (is_busiest, has_retries),
+                    ),
                 }?;
             }
             for (text, row) in self.footnotes.iter().zip(0..) {
@@ -229,9 +238,10 @@ impl<'a> Drawing<'a> {
         if edge.from == edge.to {
             let turn = steps().map(|t| (std::f64::consts::TAU * t).sin_cos());
             // Retries go round below the box, and feedback above it.
-            let side = if edge.is_retry { 1.0 } else { -1.0 };
+            let (middle, side) =
+                if edge.is_retry { (from.0 - self.half.0 + 66.0, 1.0) } else { (from.0, -1.0) };
             let ring = turn.map(|(sin, cos)| {
-                (from.0 - 46.0 * sin, from.1 + side * (self.half.1 + 22.0 - 42.0 * cos))
+                (middle - 46.0 * sin, from.1 + side * (self.half.1 + 22.0 - 42.0 * cos))
             });
             return ring.filter(outside).collect();
         }
@@ -259,7 +269,7 @@ impl<'a> Drawing<'a> {
         let first = if returns { [-190.0, 190.0] } else { [0.0; 2] };
         first
             .into_iter()
-            .chain([0.0, 70.0, 110.0, 145.0, -110.0, 220.0])
+            .chain([0.0, 70.0, 110.0, 145.0, -110.0, 220.0, -145.0, -220.0])
             .map(bent)
             .find(is_clear)
             .unwrap_or_else(|| bent(0.0))
@@ -299,6 +309,7 @@ impl<'a> Drawing<'a> {
         // Nearer the tail, so that the labels of the two directions do not meet.
         let along = if edge.from == edge.to { route.len() / 2 } else { route.len() * 3 / 10 };
         let Some((x, y)) = route.get(along).copied().map(spot) else { return Ok(()) };
+        let y = if edge.is_retry { y + 22 } else { y };
         let half = 8 * text.len() as i32 + 6;
         area.draw(&Rectangle::new([(x - half, y - 17), (x + half, y + 17)], WHITE.filled()))?;
         area.draw_text(&text, &canvas::plain(TEXT - 6, INK, HPos::Center), (x, y))

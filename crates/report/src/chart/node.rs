@@ -32,14 +32,14 @@ pub fn circle(area: &Area, node: &DiagramNode, (x, y): Spot) -> Drawn {
 }
 
 /// The box of a station or a source. It reaches `w` and `h` from its centre, and `notes` are its
-/// features in words.
+/// features in words. Where customers retry, those who are not served need not be lost.
 pub fn boxed(
     area: &Area,
     node: &DiagramNode,
     (x, y): Spot,
     (w, h): Spot,
     notes: &[String],
-    is_busiest: bool,
+    (is_busiest, has_retries): (bool, bool),
 ) -> Drawn {
     let point = if node.kind == NodeKind::Source { 34 } else { 0 };
     let outline =
@@ -59,8 +59,9 @@ pub fn boxed(
         NodeKind::Bucket => Some("token bucket"),
         NodeKind::Station | NodeKind::Fork | NodeKind::Join { .. } | NodeKind::Exit => None,
     };
+    let fate = if has_retries { "fail" } else { "lost" };
     let lost =
-        node.unserved.map(|share| format!("{} % lost", number::significant(100.0 * share, 2)));
+        node.unserved.map(|share| format!("{} % {fate}", number::significant(100.0 * share, 2)));
     let lines: Vec<String> = load.or(role.map(Into::into)).into_iter().chain(lost).collect();
     let x = x - point / 4;
     let mut y = y - 20 * lines.len() as i32 - NOTE_HEIGHT / 2 * notes.len() as i32;

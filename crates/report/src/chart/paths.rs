@@ -54,8 +54,7 @@ pub fn chart(subjects: &[Subject], related: &[Subject], remarks: &[String]) -> O
     ];
     let keys = keys.into_iter().filter(|(shown, ..)| *shown).map(|(_, key, n)| (key, n.into()));
     let at = first.illustration.station.as_ref().map_or(String::new(), |s| format!(" at {s}"));
-    let has_retries =
-        panels.paths.iter().any(|(subject, _)| subject.row("system", Metric::Retries).is_some());
+    let has_retries = panels.paths.iter().any(|(subject, _)| subject.has_retries());
     let states = if has_retries {
         "waiting, in service or about to try again"
     } else {

@@ -109,6 +109,10 @@ impl<'a> Subject<'a> {
         Sample::new(0.0, self.row(&self.scope(), metric)).best()
     }
 
+    pub fn has_retries(&self) -> bool {
+        self.row("system", Metric::Retries).is_some()
+    }
+
     pub fn is_infinite(&self, metric: Metric) -> bool {
         self.row(&self.scope(), metric).is_some_and(|row| row.infinite)
     }

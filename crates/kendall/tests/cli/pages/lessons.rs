@@ -233,3 +233,75 @@ fn train_length() {
 fn train_streams() {
     assert_queues_lengthen("train-streams", 0.8);
 }
+
+/// The simulated bars of a chart with one series.
+fn bars(page: &Page, name: &str) -> Vec<f64> {
+    heights(&page.chart(name)[""]["simulated"])
+}
+
+#[test]
+fn shaping() {
+    let page = Page::of_example("shaping");
+    let stations = page.chart("number-by-station");
+    let present = |variant: &str, station: &str| {
+        let mut bars = items(&stations[variant]["simulated"]).iter();
+        bars.find(|bar| bar[0] == station).map_or(0.0, |bar| number(&bar[1]))
+    };
+    let variants = ["no shaper", "bucket of 10", "bucket of 2"];
+    let [at_link, at_edge] = ["link", "shaper"].map(|at| variants.map(|one| present(one, at)));
+    assert!(at_link.is_sorted_by(|a, b| a > b) && at_edge.is_sorted_by(|a, b| a < b), "{stations}");
+    // Behind a bucket of 2, a packet finds at most one other at the link.
+    assert!(bars(&page, page.main_chart())[2] < 1.0);
+    bars(&page, "sweep-system-wait").iter().for_each(|&wait| assert_close(wait, 9.5, 0.1));
+}
+
+#[test]
+fn fair_queueing() {
+    let page = Page::of_example("fair-queueing");
+    let chart = page.chart(page.main_chart());
+    let [fifo, wfq, drr] = ["FIFO", "WFQ", "DRR"].map(|name| heights(&chart[name]["simulated"]));
+    for fair in [wfq, drr] {
+        assert!(fair[0] < 1.0 && fifo[0] > 8.0 && fair[1] > fifo[1], "{chart}");
+        // The bursty flow has twice the packets.
+        assert_close(fair[0] + 2.0 * fair[1], fifo[0] + 2.0 * fifo[1], 0.05);
+    }
+}
+
+#[test]
+fn on_off_streams() {
+    let page = Page::of(&Folder::new(), "solve example:on-off-streams");
+    let losses = heights(&page.chart("sweep-system-p-loss")[""]["exact"]);
+    losses.iter().for_each(|&loss| assert_close(loss, 0.02, 0.05));
+    // Each stream offers 10 packets a second.
+    let each = [25.0, 15.8, 12.0].iter().zip(losses).map(|(rate, loss)| 10.0 * (1.0 - loss) / rate);
+    assert_all_close(
+        &heights(&page.chart(page.main_chart())[""]["exact"]),
+        &each.collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn retry_storm() {
+    let page = Page::of(&Folder::new(), "run example:retry-storm --replications 200");
+    let chart = page.chart("periods-station-api-p-loss");
+    let swamped = |variant: &str| {
+        let periods = items(&chart[variant]["simulated"]).iter();
+        let swamped = periods.filter(|period| number(&period[1]) > 0.55);
+        swamped.map(|period| period[0].as_str().unwrap()).collect::<Vec<_>>()
+    };
+    // The time between tries is at no station, so the wait that is drawn must be the system's.
+    assert!(page.has("periods-system-wait") && !page.has("periods-station-api-wait"));
+    assert_eq!(swamped("no retries"), ["20 s", "30 s"]);
+    assert_eq!(swamped("two slow retries"), ["20 s", "30 s"]);
+    assert_eq!(swamped("eager retries"), [2, 3, 4, 5, 6, 7, 8, 9].map(|tens| format!("{tens}0 s")));
+}
+
+#[test]
+fn fan_out() {
+    let page = Page::of(&Folder::new(), "run example:fan-out --customers 3000");
+    let p99 = bars(&page, page.main_chart());
+    assert!(p99[1] > 2.0 * p99[0] && p99[2] < p99[0] / 5.0, "{p99:?}");
+    // The ten queues rise and fall together, so they are a little better than independent ones.
+    let slow = bars(&page, "sweep-system-sojourn-tail-100-ms");
+    assert_close(slow[1], 1.0 - (1.0 - slow[0]).powi(10), 0.15);
+}
