@@ -25,7 +25,7 @@ pub struct Knob {
     /// Whether the scenario gives a list or a forecast here, rather than one value.
     pub by_period: bool,
     /// Whether a value must be set with its unit, as it is the unit that says what it counts.
-    needs_unit: bool,
+    pub needs_unit: bool,
 }
 
 impl Knob {

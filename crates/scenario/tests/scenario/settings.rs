@@ -85,7 +85,15 @@ fn a_knob_is_in_the_unit_of_bare_numbers() {
         let written_unit = key.ends_with("mean").then_some(seconds);
         assert_eq!(
             scenario.knob(key).unwrap(),
-            Knob { integer, least, current, unit: unit.into(), written_unit, by_period: false },
+            Knob {
+                integer,
+                least,
+                current,
+                unit: unit.into(),
+                written_unit,
+                by_period: false,
+                needs_unit: false
+            },
             "{key}"
         );
         let mut lowest = scenario.clone();
