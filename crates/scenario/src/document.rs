@@ -165,6 +165,10 @@ impl Node {
     /// The entry of a table under this key, or of a list at this index.
     pub fn get(&self, key: &str) -> Option<&Node> {
         match &self.value {
+            // Most tables are so small that looking through them is quicker than hashing.
+            Value::Table(table) if table.len() <= 4 => {
+                table.iter().find(|entry| entry.0 == key).map(|entry| entry.1)
+            }
             Value::Table(table) => table.get(key),
             Value::List(list) => list.get(key.parse::<usize>().ok()?),
             _ => None,

@@ -18,8 +18,10 @@ mod error;
 mod formats;
 mod input;
 mod options;
+pub mod passes;
 mod selection;
 mod sheet;
+mod sorted;
 mod table;
 mod totals;
 
@@ -36,6 +38,7 @@ pub use input::text::read_text;
 pub use options::{Content, Options};
 pub use selection::{Filter, Selection};
 pub use sheet::Sheet;
+pub use sorted::Sorted;
 pub use table::Table;
 
 /// The file name that stands for the standard input.

@@ -51,7 +51,7 @@ impl Reader<'_> {
                 let speed = fields.optional("speed")?.unwrap_or(1.0);
                 let mut times = fields.numbers("times")?;
                 sort_numbers(&mut times);
-                Arrivals::Trace { times: rescaled(times.into_iter(), 1.0 / speed, node)? }
+                Arrivals::Trace { times: rescaled(&times, None, 1.0 / speed, node)? }
             }
         };
         let batch = fields.get("batch").map(|node| self.count("batch", node, 0.0, log.as_ref()));

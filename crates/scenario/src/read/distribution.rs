@@ -11,6 +11,7 @@ use crate::format::{self, CROWD, DISTRIBUTIONS, FILE, HUGE, LOG_FILE, Unit};
 use crate::units::{Kind, tidy};
 use kendall_model::Distribution::{self, *};
 use kendall_model::{Warning, limits};
+use kendall_sheet::passes;
 
 /// A smaller relative change of a mean does not show in four digits.
 const VISIBLE_SHIFT: f64 = 1e-4;
@@ -109,7 +110,7 @@ impl Reader<'_> {
                     return Err(value.expected("a bare number, as `scale` gives the unit"));
                 }
                 let values: Vec<f64> = fields.numbers("values")?;
-                let values = rescaled(values.into_iter(), scale, node)?;
+                let values = rescaled(&values, None, scale, node)?;
                 if family == "trace" { Sequence(values) } else { Empirical(values) }
             }
             _ => unreachable!("the `{family}` distribution is in the table, and has no reader"),
@@ -176,12 +177,8 @@ fn refuse_file_keys(node: &Node) -> Result<()> {
 
 /// The least and greatest value (of a geometric, its mean), if all values are whole.
 fn whole_range(count: &Distribution) -> Option<(f64, f64)> {
-    let range = |values: &[f64]| {
-        let widen = |(low, high): (f64, f64), &x: &f64| {
-            (x.fract() == 0.0).then(|| (low.min(x), high.max(x)))
-        };
-        values.iter().try_fold((f64::INFINITY, 0.0), widen)
-    };
+    let range =
+        |values: &[f64]| passes::first_fraction(values).is_none().then(|| passes::extremes(values));
     match count {
         Deterministic(value) => range(&[*value]),
         Discrete { values, .. } => range(values),

@@ -1,7 +1,6 @@
 //! Arrival times from a log: sorted, spread over their intervals, and replayed at any speed.
 
-use super::columns::{factor, heading, rescaled, scaled};
-use super::sorted::Sorted;
+use super::columns::{factor, heading, scaled};
 use super::{Log, Reader, doubts, names};
 use crate::document::Node;
 use crate::error::{Place, Result};
@@ -9,7 +8,7 @@ use crate::fields::{Fields, plain};
 use crate::files::File;
 use crate::units::tidy;
 use kendall_model::{ArrivalsRead, Warning};
-use kendall_sheet::{Instants, Series, TimeColumn, Unit};
+use kendall_sheet::{Instants, Series, Sorted, TimeColumn, Unit, passes};
 use std::sync::Arc;
 
 /// The most arrivals that a `count_column` may add up to.
@@ -108,11 +107,7 @@ impl Reader<'_> {
 fn record(file: &File, request: TimeColumn<'_>, fields: &Fields) -> Result<Recorded> {
     let instants = file.sheet.instants(request);
     let mut instants = instants.map_err(|error| fields.error("column", error.to_string()))?;
-    let times = std::mem::take(&mut instants.series.values);
-    let sorted = match times.is_sorted() {
-        true => Sorted { times: times.into(), rows: None },
-        false => Sorted::new(times.into_iter().zip(0..).collect()),
-    };
+    let sorted = Sorted::new(std::mem::take(&mut instants.series.values));
     Ok(Recorded { long_gap: doubts::long_gap(file, &sorted), sorted, instants })
 }
 
@@ -142,10 +137,10 @@ fn spread(
     let refuse = |cause: String| fields.error("count_column", cause);
     let Series { values: counts, unit, .. } =
         file.sheet.numbers(Some(column)).map_err(|error| refuse(error.to_string()))?;
-    let total: f64 = counts.iter().sum();
+    let total = passes::sum(&counts);
     if unit != Unit::Bare {
         return Err(refuse("this column holds times, but counts are needed here".into()));
-    } else if let Some(row) = counts.iter().position(|count| count.fract() != 0.0) {
+    } else if let Some(row) = passes::first_fraction(&counts) {
         let place = Place::Cell {
             file: file.path.clone(),
             line: file.sheet.line(row) as u64,
@@ -164,15 +159,7 @@ fn spread(
         );
         return Err(refuse(cause).help("take a part of the log with `where`"));
     }
-    let times = rescaled(starts.times.iter().copied(), pace, fields.node)?;
-    let mut arrivals = Vec::with_capacity(total as usize);
-    for (index, start) in times.iter().enumerate() {
-        let row = starts.row(index);
-        let count = counts[row];
-        arrivals.extend(
-            (0..count as u32).map(|nth| (start + f64::from(nth) * interval / count, row as u32)),
-        );
-    }
-    let sorted = Sorted::new(arrivals);
+    let times = scaled(&starts.times, pace, fields.node)?;
+    let sorted = Sorted { times, rows: starts.rows.clone() }.spread(&counts, interval);
     Ok(Sorted { times: scaled(&sorted.times, 1.0, fields.node)?, ..sorted })
 }

@@ -8,7 +8,7 @@ use crate::files::File;
 use crate::format::{HUGE, TINY};
 use crate::units::{Kind, tidy};
 use kendall_model::{ColumnRead, Distribution};
-use kendall_sheet::{Selection, Series, Unit};
+use kendall_sheet::{Selection, Series, Unit, passes};
 use std::sync::Arc;
 
 /// A column as its file has it, shared by all the points of a sweep.
@@ -20,10 +20,15 @@ struct Column {
 }
 
 /// `values` times `factor`. A factor such as 0.04 divides by 25, which rounds only once.
-pub fn rescaled(values: impl Iterator<Item = f64>, factor: f64, node: &Node) -> Result<Arc<[f64]>> {
-    let divisor = tidy(1.0 / factor);
-    let divide = divisor.fract() == 0.0;
-    in_range(values.map(|x| if divide { x / divisor } else { x * factor }).collect(), node)
+/// `rows` picks the values in another order.
+pub fn rescaled(
+    values: &[f64],
+    rows: Option<&[u32]>,
+    factor: f64,
+    node: &Node,
+) -> Result<Arc<[f64]>> {
+    let divisor = Some(tidy(1.0 / factor)).filter(|divisor| divisor.fract() == 0.0);
+    in_range(passes::scale(values, rows, factor, divisor), node)
 }
 
 /// As [`rescaled`], but a large column that needs no change is not copied.
@@ -31,12 +36,12 @@ pub fn scaled(values: &Arc<[f64]>, factor: f64, node: &Node) -> Result<Arc<[f64]
     if factor == 1.0 {
         in_range(values.clone(), node)
     } else {
-        rescaled(values.iter().copied(), factor, node)
+        rescaled(values, None, factor, node)
     }
 }
 
 fn in_range(values: Arc<[f64]>, node: &Node) -> Result<Arc<[f64]>> {
-    match values.iter().find(|&&x| x != 0.0 && !(TINY..=HUGE).contains(&x)) {
+    match passes::first_outside(&values, TINY, HUGE) {
         Some(x) => {
             Err(node.error(format!("the value {x:e} is neither 0 nor from {TINY:e} to {HUGE:e}")))
         }
@@ -105,15 +110,13 @@ impl Reader<'_> {
             };
             let Series { values, unit, warnings } =
                 series.map_err(|error| fields.error("column", error.to_string()))?;
-            let mean = values.iter().sum::<f64>() / values.len() as f64;
+            let mean = passes::sum(&values) / values.len() as f64;
             Ok(Column { values: values.into(), unit, mean, warnings })
         })?;
 
         let factor = factor(fields, column.unit)?;
         let make = || match log.and_then(|log| log.rows.as_ref()) {
-            Some(rows) => {
-                rescaled(rows.iter().map(|&row| column.values[row as usize]), factor, fields.node)
-            }
+            Some(rows) => rescaled(&column.values, Some(rows), factor, fields.node),
             None => scaled(&column.values, factor, fields.node),
         };
         let values =
@@ -147,7 +150,7 @@ impl Log {
         let (mut columns, mut constant, mut drawn) = (Vec::new(), 0.0, Vec::new());
         for term in &terms {
             match term {
-                Distribution::PerArrival(values) => columns.push(values),
+                Distribution::PerArrival(values) => columns.push(&values[..]),
                 Distribution::Deterministic(value) => constant += value,
                 other => drawn.push(other.clone()),
             }
@@ -158,9 +161,9 @@ impl Log {
             "sum {:?} {constant}",
             Vec::from_iter(columns.iter().map(|values| values.as_ptr()))
         );
-        let in_row = |row: usize| columns.iter().map(|values| values[row]).sum::<f64>() + constant;
-        let sums =
-            self.file.once(key, || in_range((0..first.len()).map(in_row).collect(), node))?;
+        let sums = self
+            .file
+            .once(key, || in_range(passes::row_sums(first.len(), &columns, constant), node))?;
         let by_row = Distribution::PerArrival(Arc::clone(&sums));
         Ok(if drawn.is_empty() {
             by_row

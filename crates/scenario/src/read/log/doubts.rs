@@ -1,12 +1,11 @@
 //! Warnings that a log, though it could be read, may not mean what it was taken to mean.
 
 use super::Log;
-use super::sorted::Sorted;
 use crate::fields::{Fields, plain};
 use crate::files::File;
 use crate::units::{Kind, tidy};
 use kendall_model::{Arrivals, Distribution, Link, Model, Servers, Step, Warning};
-use kendall_sheet::Unit;
+use kendall_sheet::{Sorted, Unit, passes};
 use std::collections::BTreeMap;
 
 /// A gap is remarked on if arrivals at random times would leave one so long less often than this.
@@ -89,17 +88,10 @@ pub fn coarse_times(model: &Model, logs: &[Option<Log>], time_unit: &str) -> Opt
         let Servers::Finite(servers) = model.stations[first].servers else { return None };
         // If a service outlasts the rounding, these customers would have met anyway.
         let fine = 2.0 * model.service(index, first)?.mean();
-        let (mut instants, mut least) = (1, f64::INFINITY);
-        for pair in times.windows(2).filter(|pair| pair[1] > pair[0]) {
-            instants += 1;
-            least = least.min(pair[1] - pair[0]);
-            if least <= fine {
-                return None;
-            }
-        }
-        let together = times.len() as f64 / f64::from(instants);
+        let (gaps, least) = passes::gaps(times, fine)?;
+        let together = times.len() as f64 / (gaps + 1) as f64;
         let is_coarse = times.len() >= MANY_ARRIVALS
-            && instants > 1
+            && gaps > 0
             && together > f64::from(servers).max(2.0);
         is_coarse.then(|| {
             Warning::new(
@@ -134,7 +126,7 @@ pub fn long_gap(file: &File, sorted: &Sorted) -> Option<Warning> {
     let after = times.partition_point(|&time| time < span / 2.0).max(1);
     let share = Some(gap(after) / span).filter(|&share| share > 0.5)?;
     // Equal times come from rounding, and say nothing about chance.
-    let distinct = (1..=gaps).filter(|&index| gap(index) > 0.0).count() as f64;
+    let distinct = passes::gaps(times, 0.0)?.0 as f64;
     let chance = distinct * (1.0 - share).powf(distinct - 1.0);
     let [from, to] = [after - 1, after].map(|index| file.sheet.line(sorted.row(index)));
     (chance < UNLIKELY).then(|| {
@@ -154,8 +146,8 @@ pub fn misfit_interval(
     interval: f64,
     fields: &Fields,
 ) -> Option<Warning> {
-    let gaps = starts.times.windows(2).map(|pair| (pair[1] - pair[0]) * factor);
-    let least = gaps.filter(|&gap| gap > 0.0).min_by(f64::total_cmp)?;
+    let (_, least) = passes::gaps(&starts.times, 0.0).filter(|&(count, _)| count > 0)?;
+    let least = least * factor;
     let effect = match interval / least {
         1.05.. => "The arrivals of neighbouring rows overlap.",
         ..0.1 => "Each row's arrivals come in a burst at its start.",

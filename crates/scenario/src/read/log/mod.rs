@@ -5,7 +5,6 @@ mod columns;
 mod doubts;
 mod names;
 mod sharing;
-mod sorted;
 
 pub use columns::{factor, rescaled};
 pub use doubts::{absurd_load, coarse_times, unstated_unit};

@@ -97,7 +97,7 @@ pub fn align(model: &mut Model, logs: &[Option<Log>]) -> Result<()> {
             let key = format!("delayed {:?} {delay}", times.as_ptr());
             let delayed = log
                 .file
-                .once(key, || Ok(Arc::<[f64]>::from_iter(times.iter().map(|time| time + delay))))?;
+                .once(key, || Ok(Arc::<[f64]>::from(kendall_sheet::passes::shift(times, delay))))?;
             *times = Arc::clone(&delayed);
         }
     }

@@ -91,7 +91,7 @@ pub fn confine(
 
 /// A time that falls short of a boundary only by rounding is put on it.
 fn delayed(times: &[f64], delay: f64, boundaries: &[f64]) -> Vec<f64> {
-    let mut times: Vec<f64> = times.iter().map(|time| time + delay).collect();
+    let mut times = kendall_sheet::passes::shift(times, delay);
     for &boundary in boundaries {
         let least = boundary - 1e-12 * boundary - 1e-15 * delay.abs();
         let [from, to] = [least, boundary].map(|end| times.partition_point(|&time| time < end));
