@@ -92,7 +92,8 @@ pub(crate) fn check_study(
 }
 
 /// Simulates the points of several studies, so that no thread waits for the end of one to begin the
-/// next. `work` is given their outcomes, a study at a time, with how long each took.
+/// next. `work` is given their outcomes, a study at a time, with how long each took. After an
+/// interruption some may be missing.
 pub(crate) fn with_outcomes<T>(
     studies: &[&Study],
     options: Options,
@@ -111,7 +112,7 @@ pub(crate) fn with_outcomes<T>(
         for group in points.chunk_by(|a, b| a.0 == b.0 || !(is_timed(a) || is_timed(b))) {
             in_order(group.len(), |index| {
                 let ((study, point, experiment), started) = (group[index], Instant::now());
-                if is_wanted.load(Ordering::Relaxed) {
+                if is_wanted.load(Ordering::Relaxed) && !control.is_interrupted() {
                     let outcome = simulate(experiment, options, control);
                     sender.send((study, point, outcome, [started, Instant::now()])).ok();
                 }

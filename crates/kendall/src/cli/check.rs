@@ -48,13 +48,13 @@ pub fn check(arguments: &Check) -> Result<Exit> {
             let case = match study {
                 Ok(study) => {
                     let (outcomes, time) = next_study();
+                    if CONTROL.is_interrupted() {
+                        break;
+                    }
                     conclude(path, study, outcomes, time, &reproduce)
                 }
                 Err(error) => unchecked(path, Some(error.to_string())),
             };
-            if CONTROL.is_interrupted() {
-                break;
-            }
             if prints_each {
                 bar.suspend(|| console::print(&kendall_report::gate_case(&case, publisher.style)))?;
             }
