@@ -31,6 +31,8 @@ class Estimate:
     """How the simulated value compares with the exact one."""
     is_controlled: bool
     """Whether control variates have corrected the simulated value."""
+    is_rare: bool = False
+    """Whether it was estimated as a rare event, as `rare=True` asks."""
 
 
 def estimate(results: _native.Results, name: str, point: int | None) -> Estimate:

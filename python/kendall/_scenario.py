@@ -93,7 +93,7 @@ class Scenario:
     ) -> Results:
         """Simulates every point, and judges the results against theory.
 
-        `settings` are the keys of `[run]`, such as `seed=1`, `precision=0.01` or `customers=10000`.
+        `settings` are the keys of `[run]`, such as `seed=1`, `precision=0.01` or `rare=True`.
         `progress` is shown on a terminal and in a notebook; True or False decides otherwise, and a
         function is called with each `Progress`. The results do not depend on `threads`.
 

@@ -17,6 +17,7 @@ struct Estimate {
     approximation: Option<f64>,
     verdict: Option<String>,
     is_controlled: bool,
+    is_rare: bool,
 }
 
 impl Results {
@@ -39,6 +40,7 @@ impl Results {
             approximation: found.approximation,
             verdict: found.verdict.map(|verdict| format!("{verdict:?}").to_lowercase()),
             is_controlled: found.is_controlled,
+            is_rare: found.is_rare,
         })
     }
 

@@ -3,6 +3,9 @@
 //! `cargo run --release -p kendall-validation --example calibrate [SEEDS [MODEL]]` prints the
 //! table of docs/trust.md, and fails if a rate is outside its promise. `MODEL` picks the model of that
 //! name or, if there is none, those whose names contain it.
+//! `Rare:` picks those of docs/rare-events.md.
+
+mod rare_calibration;
 
 use kendall_model::{Experiment, Length};
 use kendall_results::{GateOutcome, ResultName, Row, Verdict};
@@ -243,7 +246,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
     let seeds: u64 = arguments.next().map_or(Ok(1500), |text| text.parse())?;
     let only = arguments.next().unwrap_or_default();
-    let (mut in_range, mut runs, mut alarms, mut gates) = (true, 0, 0, Vec::new());
+    let mut in_range = rare_calibration::calibrate(seeds, &only)?;
+    if !CASES.iter().any(|case| case.name.contains(&only)) {
+        return in_range.then_some(()).ok_or("a rate is outside its promise".into());
+    }
+    let (mut runs, mut alarms, mut gates) = (0, 0, Vec::new());
     println!(
         "| Model | Seeds | Result | Customers | Covered | Precision | Covered | {SHORT} customers: covered or warned |"
     );

@@ -35,6 +35,10 @@ impl Deadline {
         self.0.map_or(f64::INFINITY, left)
     }
 
+    pub fn instant(self) -> Option<Instant> {
+        self.0
+    }
+
     pub fn has_passed(self) -> bool {
         self.seconds_left() == 0.0
     }

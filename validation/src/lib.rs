@@ -7,6 +7,8 @@
 //! 3. `estimate` turns their tallies into values with confidence intervals.
 //! 4. `judge` compares those with theory and with the user's expectations.
 //!
+//! `rare` adds the probabilities that are too small for those runs.
+//!
 //! `shard` splits a run between machines. The crate `kendall-sizing` repeats all this to find the
 //! setting that meets a target, and `kendall-illustration` gathers what a report draws.
 //!
@@ -19,6 +21,7 @@ mod failure;
 mod judge;
 mod parallel;
 mod plan;
+mod rare;
 mod run;
 mod shard;
 
@@ -26,6 +29,7 @@ pub use judge::{Outcome, differences, solve_and_judge};
 pub use kendall_engine::{Control, Engine};
 pub use parallel::in_parallel;
 pub use plan::solve;
+pub use rare::can_sample;
 pub use run::{FALSE_ALARM_RATE, Goal, Options, simulate, trace};
 pub use shard::{Piece, Shard, join, sample_totals, simulate_share};
 

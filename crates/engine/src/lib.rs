@@ -2,7 +2,8 @@
 //! that gives the same bits. It knows no queueing formula.
 //!
 //! Each module uses only those listed before it: `clock`, `halt`, `draw` (random numbers), `controls`,
-//! `arrivals`, `tally`, `plan`, `simulator`, the two engines `event` and `fast`, and `replication`.
+//! `arrivals`, `tally`, `plan`, `simulator`, the two engines `event` and `fast`, `replication`
+//! and `rare`.
 //!
 //! This crate is internal to `kendall`, whose library is the supported interface.
 
@@ -14,6 +15,7 @@ mod event;
 mod fast;
 mod halt;
 mod plan;
+pub mod rare;
 mod replication;
 mod simulator;
 mod tally;

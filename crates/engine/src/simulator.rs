@@ -23,6 +23,9 @@ pub(crate) trait Simulator {
     /// Empties the system and goes to time 0. Tallies and random streams carry on.
     fn restart(&mut self);
 
+    /// From the next restart, the trains of a source start in these slots rather than at random.
+    fn set_phases(&mut self, source: usize, starts: &[u32]);
+
     /// Simulates a stretch.
     fn run(&mut self, until: Until, limits: &mut Limits) -> Result<(), Halt>;
 
@@ -51,7 +54,7 @@ pub(crate) struct Limits<'a> {
     pub max_present: u64,
     pub deadline: Option<Instant>,
     /// The visits that `control` has been told of.
-    reported: u64,
+    pub reported: u64,
 }
 
 impl<'a> Limits<'a> {

@@ -2,7 +2,7 @@
 
 use super::{Subject, best_value, capacity, slots};
 use kendall_engine::Control;
-use kendall_model::{Experiment, Length, Measure, Metric, Scope};
+use kendall_model::{Arrivals, Experiment, Length, Measure, Metric, Scope, Source};
 use kendall_results::Row;
 use kendall_validation::{Options, is_transient, simulate_alone, solve};
 
@@ -18,6 +18,8 @@ const STEPS: u32 = 60;
 const FEWEST_REPLAYED: u64 = 100;
 /// A run that ends with more than this share of its customers still there is still growing.
 const MOST_UNFINISHED: f64 = 0.25;
+/// Where rare events are sampled, the number of cells of trains is followed to this probability.
+const FAR_TAIL: f64 = 1e-12;
 /// With more sources than this, their own tails are not kept.
 const MOST_CLASSES: usize = 8;
 
@@ -146,7 +148,31 @@ fn numbers(subject: Subject, longest_wait: f64) -> Option<Vec<u64>> {
     let longest_queue = longest_wait * subject.value(Metric::Throughput)? / busy;
     let most = mean + 3.0 * mean.sqrt() + 2.0 + longest_queue;
     let most = most.max(*subject.experiment.measure.number_tail.last().unwrap_or(&0) as f64);
+    let far_end = far_end_of_trains(subject);
+    let most = most.max(far_end.unwrap_or(0.0));
     let most = capacity(subject).map_or(most, |capacity| most.min(capacity as f64));
-    let step = ((most - least) / f64::from(STEPS)).ceil().max(1.0);
+    let steps = if far_end.is_some() { 2 * STEPS } else { STEPS };
+    let step = ((most - least) / f64::from(steps)).ceil().max(1.0);
     Some((least as u64..=most as u64).step_by(step as usize).collect())
+}
+
+/// The number whose exact tail is the first below [`FAR_TAIL`], if the rare events of trains are sampled.
+fn far_end_of_trains(subject: Subject) -> Option<f64> {
+    let Subject { experiment, point, scope } = subject;
+    point.run.as_ref()?.rare?;
+    let cells_of = |source: &Source| match *source.arrivals()? {
+        Arrivals::Trains { streams, cells, .. } => Some(u64::from(streams) * u64::from(cells)),
+        _ => None,
+    };
+    let cells: u64 = experiment.model.sources.iter().map(cells_of).sum::<Option<u64>>()?;
+    let number_tail = (0..=cells).step_by(1 + cells as usize / 200).collect();
+    let measure = Measure { number_tail, quantiles: Vec::new(), ..Measure::default() };
+    let (expectations, headlines) = Default::default();
+    let solved = solve(&Experiment { measure, expectations, headlines, ..experiment.clone() });
+    let scope = scope.name(&experiment.model);
+    let is_beyond = |row: &&Row| {
+        (row.name.metric, &row.name.scope) == (Metric::NumberTail, &scope)
+            && row.exact().is_some_and(|tail| tail < FAR_TAIL)
+    };
+    solved.results.iter().find(is_beyond)?.name.at
 }

@@ -58,8 +58,10 @@ pub struct Estimate {
     pub approximation: Option<f64>,
     /// How the simulated value compares with the exact one.
     pub verdict: Option<Verdict>,
-    /// Whether control variates have corrected the simulated value. If not, it is the plain average.
+    /// Whether control variates have corrected the simulated value.
     pub is_controlled: bool,
+    /// Whether it was estimated as a rare event. If it is neither, it is the plain average.
+    pub is_rare: bool,
 }
 
 /// How a simulated value compares with the exact one.
@@ -170,6 +172,7 @@ impl<'a> Point<'a> {
             simulated: row.simulated,
             half_width: row.half_width,
             is_controlled: row.estimator == Some(kendall_results::Estimator::Controlled),
+            is_rare: row.estimator == Some(kendall_results::Estimator::Rare),
             exact: if row.infinite { Some(f64::INFINITY) } else { row.exact() },
             approximation: row
                 .theory

@@ -131,6 +131,10 @@ pub struct RunSettings {
     pub max_states: u64,
     /// Whether every result is the plain average, with no variance reduction.
     pub plain: bool,
+    /// Whether tails and losses are estimated however small they are. Never together with `plain`.
+    pub rare: bool,
+    /// The verdict's band for such estimates, relative to the exact value.
+    pub rare_tolerance: f64,
 }
 
 impl Default for RunSettings {
@@ -146,6 +150,8 @@ impl Default for RunSettings {
             max_time: None,
             max_states: 100_000,
             plain: false,
+            rare: false,
+            rare_tolerance: 0.25,
         }
     }
 }

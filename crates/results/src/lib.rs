@@ -23,7 +23,7 @@ pub use kendall_model::TraceKind;
 pub use periods::PeriodTable;
 pub use report::{
     Comparison, Difference, EngineKind, Estimator, ExpectationOutcome, LawCheck, LogSummary, Point,
-    Report, Row, RunSummary, SCHEMA, Status, Stop,
+    RareSummary, Report, Row, RunSummary, SCHEMA, Status, Stop,
 };
 pub use result_name::ResultName;
 pub use roster::{Delivered, Delivery, ErlangC, Roster, Staffing};

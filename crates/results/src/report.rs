@@ -108,6 +108,8 @@ pub enum Estimator {
     Plain,
     /// That average, corrected by control variates.
     Controlled,
+    /// A weighted average of samples in which a rare event was made common.
+    Rare,
 }
 
 impl Row {
@@ -168,6 +170,19 @@ pub struct RunSummary {
     /// With periods that repeat: how many times each replication measured them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cycles: Option<u64>,
+    /// Present if rare events were sampled, or were to be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rare: Option<RareSummary>,
+}
+
+/// The sampling of rare events, which comes on top of the ordinary run.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RareSummary {
+    /// The relative half-width aimed at, and the verdicts' relative band.
+    pub precision: f64,
+    pub tolerance: f64,
+    pub samples: u64,
+    pub visits: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

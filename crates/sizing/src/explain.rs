@@ -66,6 +66,16 @@ fn undecided(trials: &Trials, tried: &Tried, consequence: &str) -> String {
             "the time ran out before the targets were decided",
             " Raise `max_time` under [run] to find out.",
         ),
+        _ if tried.run.as_ref().is_some_and(|run| run.rare.is_some()) => match tried.noise() {
+            0.0 => (
+                "the rare event had no estimate",
+                " `kendall run --rare` at that setting says why.",
+            ),
+            _ => (
+                "a result was too close to its limit to tell",
+                " Name a finer `precision` under [run] to find out.",
+            ),
+        },
         _ if open().any(|target| target.half_width.is_none()) => (
             "a result had no interval that can be trusted",
             " `kendall run` at that setting says why.",

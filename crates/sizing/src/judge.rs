@@ -4,13 +4,13 @@ use super::Search;
 use super::congestion::Congestion;
 use super::targets::{by_target, worst};
 use super::tried::Tried;
-use kendall_model::{Dimension, Experiment, Limit, Measure, Scope};
+use kendall_model::{Dimension, Expectation, Experiment, Limit, Measure, Scope};
 use kendall_results::{
     Point, ResultName, Row, RunSummary, Status, Stop, TargetOutcome, Trial, Verdict,
 };
 use kendall_theory::Stability;
 use kendall_validation::{
-    Control, Goal, Options, ran_out_of_time, simulate, solve, verdict_on_known,
+    Control, Goal, Options, can_sample, ran_out_of_time, simulate, solve, verdict_on_known,
 };
 use std::time::{Duration, Instant};
 
@@ -159,7 +159,9 @@ impl<'a> Judge<'a> {
         trial.targets = worst(&targets, &outcomes);
         let mut tried = conclude(setting, trial, &experiment, &point);
         let whole_run = point.run.as_ref().filter(|run| run.random && run.stop != Stop::TimeLimit);
+        let is_sampled = |target: &Expectation| can_sample(&experiment, &target.key);
         self.too_rare = tried.is_undecided()
+            && !experiment.expectations.iter().all(is_sampled)
             && whole_run.is_some_and(|run| tried.trial.targets.iter().any(|t| is_too_rare(t, run)));
         tried.run.clone_from(&point.run);
         tried.warnings.clone_from(&point.warnings);

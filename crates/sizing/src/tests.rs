@@ -206,9 +206,18 @@ fn simulation_takes_over_where_theory_ends() {
     assert!(!found.fails.unwrap().simulated);
 }
 
+/// M/M/2 at 1 erlang loses 2.4e-12 with 36 waiting places, and half of that with 37.
 #[test]
-fn a_loss_too_rare_to_see_ends_the_search_early() {
-    let text = queue(1.0, "servers = 2\nwaiting_room = 30\n[run]\nmax_visits = 2e6");
+fn a_loss_too_rare_to_see_is_sampled() {
+    let text = queue(1.0, "servers = 2\nwaiting_room = 30");
+    let question = Question::new(text, ROOM, &["system.p_loss <= 1.7e-12"]);
+    let found = question.ask_with(no_theory_above(-1.0)).unwrap();
+    assert_eq!((value(&found), found.confidence), (Some(37.0), Some(0.99)));
+}
+
+#[test]
+fn with_plain_averages_such_a_loss_ends_the_search_early() {
+    let text = queue(1.0, "servers = 2\nwaiting_room = 30\n[run]\nmax_visits = 2e6\nplain = true");
     let question = Question::new(text, ROOM, &["system.p_loss <= 1e-12"]);
     let found = question.ask_with(no_theory_above(-1.0)).unwrap();
     assert_notes(&found, "too rare");

@@ -9,6 +9,6 @@ mod ratio;
 mod unseen_waiting;
 
 pub(crate) use estimator::{Estimator, Sample};
-pub(crate) use interval::{Estimate, Levels, student};
+pub(crate) use interval::{Estimate, Interval, Levels, student};
 pub(crate) use observation::observe;
 pub(crate) use ratio::{Ratio, standard_error};

@@ -6,7 +6,7 @@ use kendall_model::Metric;
 use kendall_results::{GateOutcome, Point, Verdict};
 
 /// `None` if the point has nothing to check.
-pub(super) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
+pub(crate) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
     let judged =
         || plans.iter().zip(&point.results).filter_map(|(plan, row)| Some((plan, row.verdict?)));
     let expects =

@@ -5,7 +5,7 @@ mod by_theory;
 mod difference;
 mod false_alarms;
 mod forecast;
-mod gate;
+pub(crate) mod gate;
 mod laws;
 mod row_trust;
 mod starvation;

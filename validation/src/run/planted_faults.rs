@@ -147,6 +147,16 @@ fn capacity_off_by_one() {
 }
 
 #[test]
+fn one_place_too_many_in_a_deep_buffer() {
+    let asked = [("source.jobs.arrivals.rate", "0.5"), ("station.q.capacity", "30")];
+    let fault = ("station.q.capacity", "31");
+    // An ordinary run sees no loss either way.
+    let faulty = experiment(MM1, &[&asked[..], &[fault]].concat());
+    assert_eq!(gate_with_fault(&experiment(MM1, &asked), &faulty).gate, Some(GateOutcome::Passed));
+    assert_change_found(MM1, &[&asked[..], &[("run.rare", "true")]].concat(), fault, Metric::PLoss);
+}
+
+#[test]
 fn exponential_for_constant_service() {
     let fault = ("station.q.service", "{ dist = 'exponential', mean = 1 }");
     assert_change_found(MM1, &[("station.q.service", "1")], fault, Metric::Wait);

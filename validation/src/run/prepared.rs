@@ -99,6 +99,7 @@ impl<'a> Run<'a> {
             tolerance: run.tolerance,
             random: plan.is_random(),
             cycles: None,
+            rare: None,
         };
         // Part of a log would give no results, so a replay always runs to its end.
         let deadline =

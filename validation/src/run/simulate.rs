@@ -8,6 +8,7 @@ use crate::deadline::Deadline;
 use crate::failure::Failure;
 use crate::judge::Outcome;
 use crate::plan::failed;
+use crate::rare::Request;
 use kendall_engine::Control;
 use kendall_model::Experiment;
 use kendall_results::Status;
@@ -34,7 +35,20 @@ pub fn simulate_alone(experiment: &Experiment, options: Options, control: &Contr
 }
 
 impl Run<'_> {
-    pub fn complete(self) -> Result<Outcome, Failure> {
+    pub fn complete(mut self) -> Result<Outcome, Failure> {
+        let Self { experiment, options, control, deadline, .. } = self;
+        let (outline, protocol, settling) =
+            (&self.assessor.outline, self.schedule.protocol, self.schedule.settling);
+        let request =
+            Request { experiment, outline, protocol, settling, options, deadline, control };
+        let Some(findings) = request.sample() else { return self.complete_ordinarily() };
+        findings.excuse(&mut self.assessor.outline);
+        // The rare events have had the other half.
+        self.options.false_alarms /= 2.0;
+        Ok(findings.complete(self.complete_ordinarily()?))
+    }
+
+    fn complete_ordinarily(self) -> Result<Outcome, Failure> {
         if self.schedule.fixed {
             fixed_length::complete(self)
         } else {

@@ -55,7 +55,8 @@ pub fn simulate_share(
         Length::Automatic => model.is_one_day() && run.replications.is_some(),
         Length::Precision(_) => false,
     };
-    if !fixed || shard.count == 1 {
+    // The sampling of rare events goes on until it is precise, so it cannot be split.
+    if !fixed || run.rare || shard.count == 1 {
         return owner.then(|| simulate(experiment, options, control).into());
     }
     let whole = |outcome: Result<Outcome, Failure>| {

@@ -113,6 +113,12 @@ impl Emitter {
         self.next()
     }
 
+    pub fn set_phases(&mut self, starts: &[u32]) {
+        if let Timing::Other(process) = &mut self.timing {
+            process.set_phases(starts);
+        }
+    }
+
     /// The gap to the next emission and how many customers it brings; `None` after the last.
     #[inline]
     pub fn next(&mut self) -> Option<(Ticks, u64)> {

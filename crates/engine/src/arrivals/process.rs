@@ -16,6 +16,9 @@ pub(super) trait Process: Reseed + DynClone + Send + Sync {
     fn phase(&self) -> usize {
         0
     }
+
+    /// For trains: see [`crate::simulator::Simulator::set_phases`].
+    fn set_phases(&mut self, _starts: &[u32]) {}
 }
 
 dyn_clone::clone_trait_object!(Process);

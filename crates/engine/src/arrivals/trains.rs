@@ -14,6 +14,8 @@ pub(super) struct Trains {
     stream: Stream,
     /// The slot in which each train starts, in rising order.
     starts: Vec<u32>,
+    /// Whether they are given, and not drawn at each restart.
+    are_given: bool,
     /// The slots of a frame in which cells arrive, with how many.
     pattern: Vec<(u32, u32)>,
     next: usize,
@@ -24,7 +26,8 @@ pub(super) struct Trains {
 impl Trains {
     pub fn new(streams: u32, cells: u32, frame: u32, slot: Ticks, stream: Stream) -> Self {
         let starts = vec![0; streams as usize];
-        Self { cells, frame, slot, stream, starts, pattern: Vec::new(), next: 0, latest: 0 }
+        let pattern = Vec::new();
+        Self { cells, frame, slot, stream, starts, are_given: false, pattern, next: 0, latest: 0 }
     }
 
     /// Walks through the frame, keeping count of the trains under way.
@@ -76,8 +79,15 @@ impl Process for Trains {
         Some((gap * self.slot, cells.into()))
     }
 
+    fn set_phases(&mut self, starts: &[u32]) {
+        self.starts.copy_from_slice(starts);
+        self.are_given = true;
+    }
+
     fn restart(&mut self) {
-        self.starts.fill_with(|| self.stream.random_range(0..self.frame));
+        if !self.are_given {
+            self.starts.fill_with(|| self.stream.random_range(0..self.frame));
+        }
         self.starts.sort_unstable();
         self.lay_out();
         self.next = 0;

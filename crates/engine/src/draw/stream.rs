@@ -79,6 +79,8 @@ pub(crate) enum Purpose<'a> {
         source: &'a str,
         step: usize,
     },
+    /// All the draws of a sampler of rare events.
+    RareEvents,
 }
 
 impl Purpose<'_> {
@@ -110,6 +112,7 @@ impl Purpose<'_> {
             Self::Retrying { source } => fnv(&["retry", source]),
             Self::RetryTime { source } => fnv(&["after", source]),
             Self::StepService { source, step } => fnv(&["step", source, &step.to_string()]),
+            Self::RareEvents => fnv(&["rare"]),
         }
     }
 }

@@ -80,6 +80,10 @@ impl Calendar {
         (timer <= self.limit.before_arrivals).then_some(Phase::Timer)
     }
 
+    pub fn first(&self, phase: Phase) -> Event {
+        self.heaps[phase as usize].first()
+    }
+
     /// Takes the first event of a phase. Once that has been handled, call [`Self::done`].
     #[inline(always)]
     pub fn take(&mut self, phase: Phase) -> Event {

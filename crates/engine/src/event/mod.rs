@@ -18,8 +18,10 @@ mod log;
 mod route;
 mod source;
 mod station;
+mod steered;
 mod timetable;
 mod waiting_room;
 
 pub(crate) use engine::EventEngine;
 pub use log::{Occurrence, Record};
+pub(crate) use steered::{Due, Steered, Visitor};

@@ -162,6 +162,12 @@ impl Source {
         if let Supply::Open(open) = &self.supply { open.emitter.phase() } else { 0 }
     }
 
+    pub fn set_phases(&mut self, starts: &[u32]) {
+        if let Supply::Open(open) = &mut self.supply {
+            open.emitter.set_phases(starts);
+        }
+    }
+
     pub fn population(&self) -> u64 {
         match self.supply {
             Supply::Closed { population, think: _ } => population.into(),

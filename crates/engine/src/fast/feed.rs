@@ -13,7 +13,7 @@ pub(super) struct Feed {
     pub source: u32,
     /// Its first station.
     pub station: usize,
-    emitter: Emitter,
+    pub emitter: Emitter,
     /// The first emission, until it is among the times.
     first: Option<(Ticks, u64)>,
     /// The times of customers yet to arrive, in rising order.

@@ -252,6 +252,11 @@ impl Simulator for FastPath {
         windows.restart(meters);
     }
 
+    fn set_phases(&mut self, source: usize, starts: &[u32]) {
+        let feeds = self.feeds.iter_mut().filter(|feed| feed.source as usize == source);
+        feeds.for_each(|feed| feed.emitter.set_phases(starts));
+    }
+
     fn run(&mut self, until: Until, limits: &mut Limits) -> Result<(), Halt> {
         loop {
             let (wanted, end) = match until {

@@ -216,6 +216,9 @@ pub struct Settings {
     /// Give plain averages, with no variance reduction
     #[arg(long)]
     pub plain: bool,
+    /// Estimate tails and losses however small they are, to ± 10 % unless --precision is given
+    #[arg(long, conflicts_with = "plain")]
+    pub rare: bool,
     /// Run only this point of a sweep, or this variant; the first is 0
     #[arg(long, value_name = "I")]
     pub point: Option<usize>,

@@ -148,6 +148,7 @@ fn command_to_reproduce(
         .map(|(flag, value)| (flag, value.into()))
         .collect();
     flags.extend(settings.plain.then(|| ("set", "run.plain=true".into())));
+    flags.extend(settings.rare.then(|| ("set", "run.rare=true".into())));
     flags.extend(point.map(|point| ("point", point.to_string())));
     flags.extend((settings.engine == Engine::Event).then(|| ("engine", "event".into())));
     flags.extend(

@@ -53,6 +53,9 @@ pub fn scenario(model: &str, common: &Common, vary: Option<&str>) -> Result<Scen
     if common.settings.plain {
         scenario.set("run.plain", "true")?;
     }
+    if common.settings.rare {
+        scenario.set("run.rare", "true")?;
+    }
     Ok(scenario)
 }
 

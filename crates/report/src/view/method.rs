@@ -4,7 +4,9 @@ use super::Tally;
 use crate::document::{Block, Column};
 use crate::unit::{self, Unit};
 use crate::{label, number};
-use kendall_model::Metric::{PAbandon, PLoss, ServiceLevel, Sojourn, Wait};
+use kendall_model::Metric::{
+    NumberProb, NumberTail, PAbandon, PLoss, ServiceLevel, Sojourn, SojournTail, Wait, WaitTail,
+};
 use kendall_model::{Dimension, TheoryKind};
 use kendall_results::{EngineKind, Estimator, Point, Row, RunSummary, Stop};
 
@@ -109,18 +111,38 @@ pub fn run(points: &[Point], precision_named: bool) -> Option<Block> {
         }
     }
     Some(Block::note(format!(
-        "Run: {}, {seed}, {length}.\nStopped {}.{}",
+        "Run: {}, {seed}, {length}.\nStopped {}.{}{}",
         engines.join(" and "),
         label::some_of(&distinct, MOST_MODELS),
+        rare_events(points),
         estimators(points),
     )))
 }
 
+/// The names of the metrics that an estimator gave.
+fn metrics_of(points: &[Point], estimator: Estimator) -> Vec<String> {
+    let rows = points.iter().flat_map(|point| &point.results);
+    let given = rows.filter(|row| row.estimator == Some(estimator));
+    label::distinct(given.map(|row| row.name.metric.name().to_string()))
+}
+
+/// Says which results were estimated as rare events, if any.
+fn rare_events(points: &[Point]) -> String {
+    let metrics = metrics_of(points, Estimator::Rare);
+    if metrics.is_empty() {
+        return String::new();
+    }
+    let samples = points.iter().filter_map(|point| Some(point.run.as_ref()?.rare?.samples));
+    format!(
+        "\nRare events: importance sampling gave the small values of {}, from {} samples.",
+        label::some_of(&metrics, 12),
+        number::grouped(samples.sum())
+    )
+}
+
 /// Says which results control variates have corrected, if any.
 fn estimators(points: &[Point]) -> String {
-    let rows = points.iter().flat_map(|point| &point.results);
-    let controlled = rows.filter(|row| row.estimator == Some(Estimator::Controlled));
-    let metrics = label::distinct(controlled.map(|row| row.name.metric.name().to_string()));
+    let metrics = metrics_of(points, Estimator::Controlled);
     if metrics.is_empty() {
         return String::new();
     }
@@ -190,10 +212,16 @@ pub fn legend<'a>(
         }
         false => "Nothing is random, so ± only allows for rounding.",
     };
+    let bound = match points.iter().any(could_sample) {
+        true => {
+            "< is a 95 % upper bound: too few events were seen. --rare estimates such tails and losses."
+        }
+        false => "< is a 95 % upper bound: too few events were seen.",
+    };
     let mut marks: Vec<String> = [
         (used(true, |t| t.contains('±') && !t.ends_with('?')), interval),
         (used(true, |t| t.ends_with("± ?")), "± ? means that no interval can be trusted."),
-        (used(true, |t| t.starts_with('<')), "< is a 95 % upper bound: too few events were seen."),
+        (used(true, |t| t.starts_with('<')), bound),
         (used(true, |t| t == "∞"), "∞: the true value is infinite, so no run can estimate it."),
     ]
     .into_iter()
@@ -210,6 +238,18 @@ pub fn legend<'a>(
         marks.push(format!("* Judged against an absolute tolerance of {}.", amounts.join(", or ")));
     }
     (!marks.is_empty()).then(|| Block::note(marks.join(" ")))
+}
+
+/// Whether a steady state has only a bound for a result that the sampling of rare events is for.
+fn could_sample(point: &Point) -> bool {
+    let is_steady = |run: &RunSummary| run.horizon.is_none() && run.stop != Stop::Drained;
+    let is_bounded = |row: &Row| {
+        row.upper_bound.is_some()
+            && matches!(row.name.metric, PLoss | NumberTail | NumberProb | WaitTail | SojournTail)
+    };
+    point.run.as_ref().is_some_and(|run| is_steady(run) && run.rare.is_none())
+        && point.periods.is_none()
+        && point.results.iter().any(is_bounded)
 }
 
 /// From the least to the greatest: those of the rows that are times, or those of the others.

@@ -106,9 +106,14 @@ pub fn closing(report: &Report, rows: &[&Row], abridged: bool) -> Vec<Block> {
     let after_system = blocks.len();
     if results.total() > 0 {
         let tolerances = label::distinct(runs().map(|run| number::percent(run.tolerance)));
+        let rare = runs().filter_map(|run| run.rare).find(|rare| rare.samples > 0);
+        let rare = rare.map(|rare| {
+            format!(", or {} for sampled tails and losses", number::percent(rare.tolerance))
+        });
+        let rare = rare.unwrap_or_default();
         let hint = if abridged { "; --all lists each" } else { "" };
         let text = format!(
-            "Of {} with an exact value, {} (tolerance {}{hint}).",
+            "Of {} with an exact value, {} (tolerance {}{rare}{hint}).",
             number::counted(results.total(), "result"),
             if results.agrees == results.total() && results.agrees > 1 {
                 "all agree".into()

@@ -56,6 +56,7 @@ pub fn network(sources: &[String], stations: &[(String, f64)]) -> Point {
             tolerance: 0.02,
             random: true,
             cycles: None,
+            rare: None,
         }),
         bottleneck: busiest.map(|(name, _)| format!("station.{name}")),
         headlines: vec![name("system", Sojourn, None), name("system", Wait, None)],

@@ -237,6 +237,7 @@ pub const RUN: Keys = &[&[
     key("max_time", Number(amount(Unit::Seconds, 1e-3, 1e9)), "A wall-clock limit, in seconds."),
     key("max_states", Number(whole(0.0, 2e7)), "The largest Markov chain to solve. Default 1e5."),
     key("plain", Bool, "Whether to give plain averages, with no variance reduction."),
+    key("rare", Bool, "Whether to estimate tails and losses however small they are."),
 ]];
 
 pub const BOUNDS: Keys = &[&[

@@ -115,7 +115,16 @@ impl Reader<'_> {
                 .optional("max_states")?
                 .map_or(usual.max_states, |count| count as u64),
             plain: fields.get("plain").map(Node::flag).transpose()?.unwrap_or(usual.plain),
+            rare: fields.get("rare").map(Node::flag).transpose()?.unwrap_or(usual.rare),
+            rare_tolerance: fields.optional("tolerance")?.unwrap_or(usual.rare_tolerance),
         };
+        if run.plain && std::mem::take(&mut run.rare) {
+            let is_flag =
+                |key| fields.get(key).is_some_and(|it| matches!(it.place, Place::Flag(_)));
+            if is_flag("rare") || !is_flag("plain") {
+                self.no_effect("`rare`", "`plain` makes every result a plain average.");
+            }
+        }
         let from_empty = model.is_replay() || matches!(run.length, Length::Horizon(_));
         if from_empty && run.warmup.take().is_some_and(|customers| customers > 0) {
             self.no_effect(

@@ -185,6 +185,10 @@ impl Simulator for EventEngine {
         self.is_starting = self.population > 0;
     }
 
+    fn set_phases(&mut self, source: usize, starts: &[u32]) {
+        self.kernel.sources[source].set_phases(starts);
+    }
+
     fn run(&mut self, until: Until, limits: &mut Limits) -> Result<(), Halt> {
         while self.is_starting {
             let Kernel { cx, sources, .. } = &mut self.kernel;

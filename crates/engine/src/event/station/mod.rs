@@ -238,6 +238,11 @@ impl Station {
         }
     }
 
+    /// From now on, `next` sends a source's customers this way.
+    pub fn send(&mut self, source: u32, next: Option<u32>) {
+        *self.draws.next.of(source) = crate::draw::Branching::Certain(next);
+    }
+
     /// Whether a served customer keeps its server here while its next station is full.
     pub fn can_be_blocked(&self) -> bool {
         self.delay == 0 && with_kind!(true, &self.kind, kind => kind.can_be_blocked())

@@ -197,6 +197,16 @@ fn assert_queues_lengthen(lesson: &str, load: f64) {
     let chart = page.chart("number-tail");
     let tails: Vec<Vec<f64>> = each(&chart).iter().map(|tail| heights(&tail["exact"])).collect();
     assert_eq!(tails.len(), 4);
+    // The simulated points go as far down as the exact curves, and lie on them.
+    for tail in each(&chart) {
+        let (exact, simulated) = (points(&tail["exact"]), points(&tail["simulated"]));
+        for &(number, exact) in exact.iter().filter(|point| point.1 > 2e-12) {
+            let point = simulated.iter().find(|point| point.0 == number);
+            point.into_iter().for_each(|point| assert_close(point.1, exact, 0.25));
+        }
+        let lowest = |points: &[(f64, f64)]| points.last().unwrap().1;
+        assert!(lowest(&simulated) < (1.25 * lowest(&exact)).max(1e-9), "{simulated:?}");
+    }
     for pair in tails.windows(2) {
         assert_close(pair[1][0], load, 1e-6);
         // Q(1) can fall: the cells of a long train do not queue until another train meets it.
