@@ -42,7 +42,7 @@ pub fn analyse_run(model: &Model, measure: &Measure, run: &RunSettings) -> Analy
         _ if model.periods.is_some() && limit.is_some() => {
             network::analyse_periods(model, measure, &chain::Budget::new(max_states))
         }
-        _ if model.periods.is_some() => analyse_within(model, measure, max_states),
+        _ if model.periods.is_some() => network::analyse_averages(model, measure, max_states),
         Length::Horizon(horizon) => {
             let question = chain::Question {
                 model,
@@ -57,7 +57,7 @@ pub fn analyse_run(model: &Model, measure: &Measure, run: &RunSettings) -> Analy
             analysis
         }
         Length::Automatic | Length::Precision(_) | Length::Customers(_) => {
-            analyse_within(model, measure, max_states)
+            network::analyse_averages(model, measure, max_states)
         }
     };
     for warning in analysis.warnings.iter_mut().filter(|_| max_states < run.max_states) {
@@ -66,5 +66,5 @@ pub fn analyse_run(model: &Model, measure: &Measure, run: &RunSettings) -> Analy
             "`max_time` has cut the budget. Raise it, and perhaps `max_states`",
         );
     }
-    analysis
+    network::with_bounds(analysis, model)
 }

@@ -8,8 +8,10 @@ use std::ops::{Add, Div, Mul};
 pub(super) enum Basis {
     FlowBalance,
     ProductForm,
+    ForkJoin,
     /// The exact theory of one station.
     Station,
+    NelsonTantawi,
     Kingman,
     AllenCunneen,
     Kleinrock,

@@ -55,11 +55,14 @@ fn direct_origin(network: &Network, node: usize, rate: f64) -> Option<Origin> {
     if !visit.is_first() {
         return None;
     }
+    if visit.is_task() {
+        return network.is_open(node).then(|| source.origin.clone());
+    }
     let Some(junction) = visit.junction.map(|junction| &network.nodes[junction]) else {
         return match (&source.origin, network.delay(node)) {
             (origin @ Origin::Open { .. }, _) | (origin, 0.0) => Some(origin.clone()),
             // Propagation is as good as thinking, except that the lost skip it.
-            (Origin::Closed { population, think }, delay) => (!network.can_lose(node)).then(|| {
+            (Origin::Closed { population, think }, delay) => (!network.can_fail(node)).then(|| {
                 let think =
                     Distribution::Sum(vec![think.clone(), Distribution::Deterministic(delay)]);
                 Origin::Closed { population: *population, think }
@@ -100,8 +103,8 @@ fn description(model: &Model) -> Option<String> {
         at: _,
         own_steps: _,
         weight: _,
-        balk: _,
-        retry: _,
+        balk,
+        retry,
     } = source;
     let Origin::Open { arrivals, batch: None } = origin else { return None };
     let short = match arrivals {
@@ -125,16 +128,27 @@ fn description(model: &Model) -> Option<String> {
         when_full: _,
         next: _,
         delay: _,
-        outages: _,
-        starts_every: _,
-        teams: _,
-        bucket: _,
-        buffer: _,
+        outages,
+        starts_every,
+        teams,
+        bucket,
+        buffer,
         quantum: _,
         bandwidth: _,
     } = station;
-    (short && is_short(service) && patience.is_none() && serves.is_none())
-        .then(|| format!("{:?}", (arrivals, service, servers, waiting_room, discipline)))
+    let is_plain = patience.is_none()
+        && balk.is_empty()
+        && retry.is_none()
+        && serves.is_none()
+        && outages.is_none()
+        && teams.is_empty()
+        && buffer.is_none();
+    (short && is_short(service) && is_plain).then(|| {
+        format!(
+            "{:?}",
+            (arrivals, service, servers, waiting_room, discipline, starts_every, bucket)
+        )
+    })
 }
 
 impl Isolated {
@@ -151,28 +165,36 @@ impl Isolated {
     ) -> Option<Self> {
         let original = &network.model.stations[index];
         let alone = network.visits[index].len() == network.nodes.len();
+        let by_weight = network.discipline(index).goes_by_weight();
         let (mut sources, mut rates) = (Vec::new(), Vec::new());
         let (mut merged, mut members) = (HashMap::new(), Vec::new());
         for &node in &network.visits[index] {
             let Source {
                 name,
                 origin: _,
-                priority,
+                priority: _,
                 patience,
                 route: _,
                 at: _,
                 own_steps: _,
-                weight: _,
-                balk: _,
+                weight,
+                balk,
                 retry: _,
             } = network.source(node);
+            let (priority, retry) = (network.priority(node), network.retry(node));
+            let balk = if network.can_balk(node) { &balk[..] } else { &[] };
             let service = network.service(node)?;
             if flows[node] < MIN_FLOW {
                 return None;
             }
             // Poisson streams that are treated alike merge, which keeps a busy link cheap.
-            let merges = is_poisson(node) && patience.is_none() && !alone;
-            let key = (std::ptr::from_ref(service), *priority, (!merges).then_some(node));
+            let merges = is_poisson(node)
+                && patience.is_none()
+                && balk.is_empty()
+                && retry.is_none()
+                && !by_weight
+                && !alone;
+            let key = (std::ptr::from_ref(service), priority, (!merges).then_some(node));
             let class = *merged.entry(key).or_insert(sources.len());
             if class == sources.len() {
                 let origin = match is_poisson(node) {
@@ -182,14 +204,14 @@ impl Isolated {
                 let mut own = Source {
                     name: name.clone(),
                     origin,
-                    priority: *priority,
+                    priority,
                     patience: patience.clone(),
                     route: vec![Step::Station(0)],
                     at: BTreeMap::new(),
                     own_steps: BTreeMap::new(),
-                    weight: 1.0,
-                    balk: Vec::new(),
-                    retry: None,
+                    weight: *weight,
+                    balk: balk.to_vec(),
+                    retry: retry.cloned(),
                 };
                 if !original.service.as_ref().is_some_and(|shared| std::ptr::eq(shared, service)) {
                     own.at.insert(0, Visit { service: Some(local_service(service)?), next: None });
@@ -212,18 +234,26 @@ impl Isolated {
             servers: original.servers,
             service,
             waiting_room: original.waiting_room,
-            discipline: original.discipline,
+            discipline: if original.discipline.goes_by_weight() {
+                network.discipline(index)
+            } else {
+                original.discipline
+            },
             serves: original.serves.clone(),
             when_full: WhenFull::Drop,
             next: Vec::new(),
             delay: 0.0,
-            outages: None,
-            starts_every: None,
-            teams: Vec::new(),
-            bucket: None,
-            buffer: None,
-            quantum: None,
-            bandwidth: None,
+            outages: original.outages.clone(),
+            starts_every: original.starts_every,
+            teams: if network.has_plain_speed(index) && !network.has_skills[index] {
+                Vec::new()
+            } else {
+                original.teams.clone()
+            },
+            bucket: original.bucket,
+            buffer: original.buffer,
+            quantum: original.quantum,
+            bandwidth: original.bandwidth,
         };
         let mut measure = measure.clone();
         let earlier = measure.sojourn_tail.iter().map(|&x| before_delay(x, original.delay));
@@ -299,8 +329,11 @@ impl Isolated {
         values
     }
 
-    /// The share of the arrivals at `node` that is served.
+    /// The share of the arrivals at `node` that is served, where each has only one try.
     pub fn served(&self, network: &Network, node: usize) -> Option<f64> {
+        if network.retry(node).is_some() {
+            return None;
+        }
         let lost =
             |possible: bool, metric| if possible { self.mean(node, metric) } else { Some(0.0) };
         let refused = lost(network.can_refuse(node), Metric::PLoss)?;

@@ -1,6 +1,8 @@
 //! End-to-end means: the stays at the nodes, summed over a customer's way through them.
 
 use super::figure::{Basis, Figure};
+use super::forks;
+use super::layout::Network;
 use super::stays::{Evidence, Stay};
 
 /// The means for a customer from each node on.
@@ -13,6 +15,8 @@ pub(super) struct Journeys {
     pub sojourn: Vec<Figure>,
     pub wait: Vec<Figure>,
     pub hops: Vec<Figure>,
+    /// Returns after a failed try, per arrival of any fate.
+    pub returns: Vec<Figure>,
     /// Time in the system, and in queues, per arrival of any fate.
     pub present: Vec<Figure>,
     pub queued: Vec<Figure>,
@@ -26,6 +30,9 @@ impl Journeys {
     pub fn new(evidence: &Evidence, stays: &[Stay]) -> Self {
         let network = evidence.network;
         let nodes = || 0..stays.len();
+        let joins = forks::sojourns(network, evidence.traffic);
+        let stays: &Vec<Stay> =
+            &nodes().map(|v| end_to_end(network, v, stays[v], &joins)).collect();
         let served: Vec<Figure> = stays.iter().map(|stay| stay.served).collect();
         let routing = nodes().map(|v| evidence.routing_basis(v, &stays[v])).collect();
         let routing: Vec<Basis> = network.gather(routing, Ord::max);
@@ -44,18 +51,26 @@ impl Journeys {
             };
             totals.into_iter().enumerate().map(figure).collect()
         };
-        let total = |reward: &dyn Fn(usize) -> Figure| total_with(&served, reward);
+        let share = |v: usize| Figure::given(network.nodes[v].share());
+        let total =
+            |reward: &dyn Fn(usize) -> Figure| total_with(&served, &|v| reward(v) * share(v));
         let onward =
             |holds: &dyn Fn(usize) -> bool| network.gather(nodes().map(holds).collect(), Ord::max);
-        let can_refuse = onward(&|v| network.can_refuse(v));
-        let can_abandon = onward(&|v| network.can_abandon(v));
-        let lost_midway = onward(&|v| network.can_lose(v) && !network.nodes[v].is_first());
+        // A customer whose join cannot be reached is lost, even if its tasks gave up.
+        let is_task = |v: usize| network.nodes[v].is_task();
+        let can_refuse =
+            onward(&|v| network.can_end_journey(v) && (network.can_refuse(v) || is_task(v)));
+        let can_abandon =
+            onward(&|v| network.can_end_journey(v) && network.can_abandon(v) && !is_task(v));
+        let lost_midway = onward(&|v| network.can_end_journey(v) && !network.nodes[v].is_first());
         let mut completed = match can_refuse.contains(&true) || can_abandon.contains(&true) {
-            true => total(&|v| stays[v].served * Figure::given(network.nodes[v].exit)),
+            true => {
+                total_with(&served, &|v| stays[v].served * Figure::given(network.nodes[v].exit))
+            }
             false => vec![Figure::UNKNOWN; stays.len()],
         };
         for node in nodes().filter(|&v| !can_refuse[v] && !can_abandon[v]) {
-            completed[node] = Figure::given(1.0);
+            completed[node] = share(node);
         }
         // A shortest-queue pick weights its stations by their state, so only equal means can be used.
         let is_split_known = |v: usize, figure: &dyn Fn(usize) -> Figure| {
@@ -81,6 +96,7 @@ impl Journeys {
         Self {
             refused: total(&|v| stays[v].refused),
             abandoned: total(&|v| stays[v].abandoned),
+            returns: total(&|v| known(v, &|v| stays[v].returns)),
             sojourn: of_completers(&|v| stays[v].sojourn + delay(v)),
             wait: of_completers(&|v| stays[v].wait),
             present: total(&|v| known(v, &|v| stays[v].present + stays[v].served * delay(v))),
@@ -92,6 +108,35 @@ impl Journeys {
             lost_midway,
         }
     }
+}
+
+/// A stay as its customer sees it: with the time between tries, and for a task, up to the join.
+/// `joins` has the time that each fork takes.
+fn end_to_end(network: &Network, node: usize, mut stay: Stay, joins: &[Figure]) -> Stay {
+    if let Some(retry) = network.retry(node) {
+        // One who gives up has also waited in that try.
+        let is_known = retry.never_ends() && !network.can_abandon(node);
+        let away = if is_known {
+            stay.returns * Figure::given(retry.after.mean())
+        } else {
+            Figure::UNKNOWN
+        };
+        for time in [&mut stay.wait, &mut stay.sojourn, &mut stay.present, &mut stay.queued] {
+            *time = *time + away;
+        }
+        if retry.never_ends() {
+            (stay.refused, stay.abandoned) = (Figure::ZERO, Figure::ZERO);
+        }
+    }
+    if let Some(fork) = network.nodes[node].junction.filter(|_| network.nodes[node].is_task()) {
+        stay.served = stay.passed;
+        stay.refused = if network.can_end_journey(node) { Figure::UNKNOWN } else { Figure::ZERO };
+        stay.abandoned = Figure::ZERO;
+        stay.returns = stay.returns * Figure::given(network.nodes[node].tasks as f64);
+        (stay.sojourn, stay.present) = (joins[fork], joins[fork]);
+        (stay.wait, stay.queued) = (Figure::UNKNOWN, Figure::UNKNOWN);
+    }
+    stay
 }
 
 /// The visits from each node on, where every way to complete has as many, whatever is lost.

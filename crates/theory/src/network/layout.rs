@@ -1,10 +1,11 @@
 //! Which stations lie upstream of which, and which can hold one another up.
 
 use super::balance::{self, Component};
+use super::capacity::Occupancy;
 use super::cycles::components;
 use super::flows::Downstream;
 use super::routes::{Node, Routes};
-use kendall_model::{Distribution, Model, Origin, Servers, Source};
+use kendall_model::{Distribution, Model, Origin, Servers, Source, Station};
 
 /// A model with its routes laid out.
 pub(super) struct Network<'a> {
@@ -25,6 +26,14 @@ pub(super) struct Network<'a> {
     pub held: Vec<bool>,
     /// Whether a station is on a cycle of stations that block.
     pub can_deadlock: Vec<bool>,
+    /// Whether a station has a team that cannot serve some who come to it.
+    pub has_skills: Vec<bool>,
+    /// What each node's customers take of its station's capacity.
+    pub occupancy: Vec<Occupancy>,
+    /// How many of each fork's tasks can be lost, by its junction.
+    pub losing_tasks: Vec<usize>,
+    /// The mean share of each station's servers that is on duty; 1 unless periods change them.
+    pub staffing: Vec<f64>,
 }
 
 /// Stations that all feed one another, or one that is on no cycle, or a lone junction.
@@ -46,14 +55,20 @@ impl Cluster {
 }
 
 impl<'a> Network<'a> {
-    /// `None` if the model is too large.
+    /// `None` if the model is too large, or has a loop that nobody leaves.
     pub fn new(model: &'a Model) -> Option<Self> {
         let Routes { nodes, entries } = Routes::new(model)?;
         let mut visits = vec![Vec::new(); model.stations.len()];
         for (index, node) in nodes.iter().enumerate() {
             node.station.into_iter().for_each(|station| visits[station].push(index));
         }
+        let lacks_skill = |(station, visits): (&Station, &Vec<usize>)| {
+            station.teams.iter().any(|team| visits.iter().any(|&v| !team.serves(nodes[v].class)))
+        };
+        let has_skills = model.stations.iter().zip(&visits).map(lacks_skill).collect();
         let (feeders, most_present, clusters, held, can_deadlock) = Default::default();
+        let (occupancy, losing_tasks) = Default::default();
+        let staffing = vec![1.0; visits.len()];
         let mut network = Self {
             model,
             nodes,
@@ -65,6 +80,10 @@ impl<'a> Network<'a> {
             downstream: Downstream::default(),
             held,
             can_deadlock,
+            has_skills,
+            occupancy,
+            losing_tasks,
+            staffing,
         };
         network.feeders = network.find_feeders();
         network.most_present =
@@ -72,7 +91,18 @@ impl<'a> Network<'a> {
         network.clusters = network.find_clusters();
         network.downstream = Downstream::new(&network.nodes, &network.clusters);
         network.find_blocking();
-        Some(network)
+        network.occupancy = network.find_occupancy();
+        network.losing_tasks = network.count_losing_tasks();
+        (!network.has_trap()).then_some(network)
+    }
+
+    /// Whether some customers go round for ever, so that the flows have no solution.
+    fn has_trap(&self) -> bool {
+        let is_closed_off = |component: &Component| {
+            let mut nodes = component.nodes.iter().map(|&v| &self.nodes[v]);
+            nodes.all(|node| node.exit == 0.0 && component.leaving(node).next().is_none())
+        };
+        self.components().any(is_closed_off)
     }
 
     /// Numbers the stations, and after them the junctions.
@@ -189,8 +219,11 @@ impl<'a> Network<'a> {
 
     /// Whether there may be no room for someone.
     pub fn can_fill(&self, station: usize) -> bool {
-        let room = self.model.stations[station].waiting_room;
-        room.is_some_and(|room| self.most_present[station] > self.servers(station) + room as f64)
+        let Station { waiting_room, buffer, .. } = self.model.stations[station];
+        let served = if self.may_wait_beside_idle(station) { 0.0 } else { self.servers(station) };
+        // One large customer may be too much for a buffer.
+        let room = waiting_room.or(buffer.map(|_| 0));
+        room.is_some_and(|room| self.most_present[station] > served + room as f64)
     }
 
     pub fn blocks(&self, station: usize) -> bool {
@@ -217,7 +250,12 @@ impl<'a> Network<'a> {
     }
 
     pub fn service(&self, node: usize) -> Option<&'a Distribution> {
-        self.model.service(self.nodes[node].class, self.nodes[node].station?)
+        self.nodes[node].service(self.model)
+    }
+
+    pub fn priority(&self, node: usize) -> u32 {
+        let own = self.nodes[node].own_step(self.model).and_then(|step| step.priority);
+        own.unwrap_or(self.source(node).priority)
     }
 
     pub fn delay(&self, node: usize) -> f64 {

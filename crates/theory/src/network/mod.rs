@@ -3,16 +3,21 @@
 //! The routes become one Markov chain ([`routes`]), whose stations are ordered from upstream down
 //! ([`layout`]). [`traffic`] follows the flows through them, which decides [`stability`]. Each
 //! visit then gets the best theory that holds for it ([`stays`]), and these are summed into the
-//! results ([`scopes`]).
+//! results ([`scopes`]). The worst cases of shaped traffic come from [`calculus`].
 
 mod balance;
+mod calculus;
+mod capacity;
 mod closed;
 mod cycles;
 mod decomposition;
 mod elimination;
+mod equivalent;
 mod erlang;
+mod fates;
 mod figure;
 mod flows;
+mod forks;
 mod isolation;
 mod journeys;
 mod layout;
@@ -45,6 +50,21 @@ use values::Values;
 /// Everything that theory can say about `model` in steady state, or through its periods. Where the
 /// formulas fall short, it solves a Markov chain of up to `max_states`.
 pub fn analyse_within(model: &Model, measure: &Measure, max_states: u64) -> Analysis {
+    with_bounds(analyse_averages(model, measure, max_states), model)
+}
+
+/// Adds the worst cases of shaped traffic, which hold in any kind of run.
+pub(crate) fn with_bounds(mut analysis: Analysis, model: &Model) -> Analysis {
+    let is_unstable = |load: &StationLoad| matches!(load.stability, Stability::Unstable(_));
+    if model.has_token_bucket() && !analysis.loads.iter().any(is_unstable) {
+        let simplest = equivalent::simplest(model);
+        analysis.predictions.extend(Network::new(&simplest).iter().flat_map(calculus::bounds));
+    }
+    analysis
+}
+
+/// The same as [`analyse_within`], without the worst cases.
+pub(crate) fn analyse_averages(model: &Model, measure: &Measure, max_states: u64) -> Analysis {
     if model.periods.is_some() {
         return analyse_periods(model, measure, &Budget::renewable(max_states));
     } else if measure.service_level.is_empty() {
@@ -60,9 +80,6 @@ pub fn analyse_within(model: &Model, measure: &Measure, max_states: u64) -> Anal
 /// None of the formulas for a steady state holds here.
 pub(crate) fn analyse_periods(model: &Model, measure: &Measure, budget: &Budget) -> Analysis {
     let mut analysis = Analysis { loads: loads(model), ..Analysis::default() };
-    if lacks_formulas(model) {
-        return analysis;
-    }
     let is_unstable = |load: &StationLoad| matches!(load.stability, Stability::Unstable(_));
     let Some(periods) = &model.periods else { return analysis };
     if model.is_replay() || analysis.loads.iter().any(is_unstable) {
@@ -85,21 +102,8 @@ pub(crate) fn analyse_periods(model: &Model, measure: &Measure, budget: &Budget)
 }
 
 fn analyse_steady_state(model: &Model, measure: &Measure, max_states: u64) -> Analysis {
-    if lacks_formulas(model) {
-        let loads = unknown_loads(model);
-        let mut analysis = Analysis::default();
-        let question = Question {
-            model,
-            measure,
-            loads: &loads,
-            horizon: None,
-            may_deadlock: false,
-            max_states,
-        };
-        chain::solve(&question, &mut analysis.predictions);
-        return Analysis { loads, ..analysis };
-    }
-    let Some(network) = Network::new(model) else {
+    let simplest = equivalent::simplest(model);
+    let Some(network) = Network::new(&simplest) else {
         let warning =
             too_large("Its classes and the stations that each can reach make too many pairs.");
         return Analysis {
@@ -144,8 +148,15 @@ fn analyse_steady_state(model: &Model, measure: &Measure, max_states: u64) -> An
         return analysis;
     }
     let closed = Closed::new(&network, &traffic, measure);
-    let evidence =
-        Evidence { network: &network, traffic: &traffic, closed: &closed, tails: &tails, loads };
+    let limits_sizes = (0..network.nodes.len()).any(|node| network.limits_sizes(node));
+    let evidence = Evidence {
+        network: &network,
+        traffic: &traffic,
+        closed: &closed,
+        tails: &tails,
+        loads,
+        limits_sizes,
+    };
     for (scope, mut values) in predict(&evidence, measure) {
         let may_diverge = analysis.tail_indices.get(&scope).is_some_and(|tail| tail.0 <= 1.0);
         values.retain(|metric, at, value| {
@@ -193,20 +204,22 @@ fn predict(evidence: &Evidence, measure: &Measure) -> Vec<(Scope, Values)> {
     let sources: Vec<Values> = network.starts().map(|(_, entry)| scopes.source(entry)).collect();
     let mut all = vec![(Scope::System, scopes.system(&stations, &sources))];
     all.extend(network.starts().map(|(class, _)| Scope::Source(class)).zip(sources));
-    all.extend(network.stations().map(Scope::Station).zip(stations));
+    for (station, values) in network.stations().zip(stations) {
+        if network.model.stations[station].teams.len() == 1 {
+            all.push((Scope::Team(network.model.first_team(station)), values.clone()));
+        }
+        all.push((Scope::Station(station), values));
+    }
     all
 }
 
 /// The load and stability of each station, without solving anything more than they need. With
 /// periods they are those of the whole cycle, and there are none if it does not repeat.
 pub fn loads(model: &Model) -> Vec<StationLoad> {
-    if lacks_formulas(model) && !model.is_one_day() {
-        return unknown_loads(model);
-    }
     if let Some(periods) = &model.periods {
         return periods::loads(model, periods);
     }
-    match Network::new(model) {
+    match Network::new(&equivalent::simplest(model)) {
         Some(network) => stability::loads(&network, &Traffic::new(&network, None)),
         None => unknown_loads(model),
     }
@@ -216,23 +229,4 @@ fn unknown_loads(model: &Model) -> Vec<StationLoad> {
     let stability =
         if randomness::has_trace(model) { Stability::Stable } else { Stability::Unknown };
     vec![StationLoad { load: None, stability }; model.stations.len()]
-}
-
-fn lacks_formulas(model: &Model) -> bool {
-    let of_source = |source: &kendall_model::Source| {
-        !source.own_steps.is_empty()
-            || !source.balk.is_empty()
-            || source.retry.is_some()
-            || matches!(source.arrivals(), Some(kendall_model::Arrivals::OnOff { .. }))
-            || source.route.iter().any(|step| matches!(step, kendall_model::Step::Fork { .. }))
-    };
-    let of_station = |station: &kendall_model::Station| {
-        station.outages.is_some()
-            || station.starts_every.is_some()
-            || !station.teams.is_empty()
-            || station.bucket.is_some()
-            || station.buffer.is_some()
-            || station.discipline.goes_by_weight()
-    };
-    model.sources.iter().any(of_source) || model.stations.iter().any(of_station)
 }

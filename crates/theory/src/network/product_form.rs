@@ -23,7 +23,7 @@ pub(super) fn holds(network: &Network, cluster: &Cluster) -> bool {
 
 /// Whether the station turns independent Poisson streams into independent Poisson streams.
 fn is_quasi_reversible(network: &Network, index: usize) -> bool {
-    // The room, the discipline and the services are asked of the network, which knows who comes.
+    // All else is asked of the network, which knows who comes.
     let Station {
         name: _,
         servers: _,
@@ -43,25 +43,13 @@ fn is_quasi_reversible(network: &Network, index: usize) -> bool {
         bandwidth: _,
     } = &network.model.stations[index];
     let visits = &network.visits[index];
-    let gives_up = |&node: &usize| {
-        let Source {
-            name: _,
-            origin: _,
-            priority: _,
-            patience,
-            route: _,
-            at: _,
-            own_steps: _,
-            weight: _,
-            balk: _,
-            retry: _,
-        } = network.source(node);
-        patience.is_some() && network.can_abandon(node)
-    };
+    // Tasks reach several stations at one instant, and leave by a join.
+    let is_disturbed = |&node: &usize| network.can_fail(node) || network.nodes[node].is_task();
     if network.held[index]
         || network.can_fill(index)
+        || !network.has_plain_servers(index)
         || serves.as_ref().is_some_and(|serves| serves.constant() != Some(1.0))
-        || visits.iter().any(gives_up)
+        || visits.iter().any(is_disturbed)
     {
         return false;
     }

@@ -1,12 +1,13 @@
 //! The predictions for each station, each source and the system.
 
 use super::figure::{Basis, Figure};
+use super::isolation::Isolated;
 use super::journeys::Journeys;
 use super::stays::{Evidence, Stay};
 use super::tandem::Tandems;
 use super::values::{Value, Values};
 use super::{closed, isolation, product_form};
-use kendall_model::{Discipline, Measure, Metric, TheoryKind};
+use kendall_model::{Discipline, Distribution, Measure, Metric, TheoryKind};
 
 pub(super) struct Scopes<'a> {
     evidence: &'a Evidence<'a>,
@@ -49,6 +50,8 @@ impl<'a> Scopes<'a> {
         let (value, model) = match figure.basis {
             Basis::FlowBalance => (figure.value, "flow balance"),
             Basis::ProductForm => (figure.value, self.family),
+            Basis::ForkJoin => (figure.value, "two-way fork-join"),
+            Basis::NelsonTantawi => (figure.value, "Nelson-Tantawi"),
             Basis::Station => (figure.value, "station by station"),
             Basis::Kingman => (figure.value, "Kingman"),
             Basis::AllenCunneen => (figure.value, "Allen-Cunneen"),
@@ -103,13 +106,39 @@ impl<'a> Scopes<'a> {
         offer(Metric::PLoss, of_all(|stay| stay.refused));
         offer(Metric::PAbandon, of_all(|stay| stay.abandoned));
         // In bulk service, how many share a service depends on the queue.
-        if network.capacity(station) == network.servers(station) {
+        if !network.serves_in_bulk(station) {
             let busy = rate(|stay| stay.served * stay.service);
             offer(Metric::Utilization, busy / Figure::given(network.servers(station)));
         }
         self.offer_no_wait(&mut values);
+        if let Some(wait) =
+            values.get(Metric::Wait, None).filter(|_| self.waits_ignore_size(station))
+        {
+            values.offer(Metric::LoadWeightedWait, None, wait.clone());
+        }
         let refuses = visits.iter().any(|&node| network.can_refuse(node));
         drop_impossible(values, refuses, visits.iter().any(|&node| network.can_abandon(node)))
+    }
+
+    /// Whether a station with fair queueing makes long services wait no more or less than short ones.
+    fn waits_ignore_size(&self, index: usize) -> bool {
+        let network = self.evidence.network;
+        let (station, visits) = (&network.model.stations[index], &network.visits[index]);
+        let all = |holds: fn(&Distribution) -> bool| {
+            visits.iter().all(|&v| network.service(v).is_some_and(holds))
+        };
+        let in_turn = || {
+            network.discipline(index) == Discipline::Fifo
+                && station.outages.is_none()
+                && station.buffer.is_none()
+                && (all(Distribution::is_independent)
+                    || visits.len() == 1
+                        && network.nodes[visits[0]].is_first()
+                        && all(isolation::is_independent_between_customers))
+        };
+        station.discipline.goes_by_weight()
+            && network.has_one_mean(index)
+            && (all(|service| service.constant().is_some()) || in_turn())
     }
 
     /// The times of those who complete, from `entry`.
@@ -162,6 +191,7 @@ impl<'a> Scopes<'a> {
         offer(Metric::Sojourn, of_completers(&|entry| self.times(entry).0));
         offer(Metric::Wait, of_completers(&|entry| self.times(entry).1));
         offer(Metric::Hops, of_completers(&|entry| self.hops(entry)));
+        offer(Metric::Retries, of_all(&journeys.returns));
         offer(Metric::Number, rate(&journeys.present));
         offer(Metric::Queue, rate(&journeys.queued));
         offer(Metric::Throughput, rate(&journeys.completed));
@@ -178,6 +208,7 @@ impl<'a> Scopes<'a> {
         let node = &network.nodes[entry];
         let own = node.station.and_then(|station| traffic.isolated[station].as_ref());
         let distribution = match own.filter(|_| node.onward.is_empty()) {
+            Some(own) if network.retry(entry).is_some() => Some(self.with_retries(entry, own)),
             Some(own) => {
                 Some(isolation::after_delay(&own.share(entry), network.delay(entry), self.measure))
             }
@@ -188,12 +219,31 @@ impl<'a> Scopes<'a> {
         self.end_to_end(&[entry], distribution.unwrap_or_default())
     }
 
+    /// The values of a journey that is one visit to a retrial queue, under that queue's name.
+    fn with_retries(&self, entry: usize, own: &Isolated) -> Values {
+        let mut values = Values::default();
+        if own.mean(entry, Metric::Retries).is_none() {
+            return values;
+        }
+        // A first try finds the one server busy as often as it is.
+        if let Some(busy) = own.station.get(Metric::Utilization, None) {
+            values.offer(Metric::PWait, None, busy.clone());
+            for (metric, at, mean) in self.end_to_end(&[entry], Values::default()).iter() {
+                values.offer(metric, at, Value { model: busy.model.clone(), ..mean.clone() });
+            }
+        }
+        values
+    }
+
     /// From the values of the stations and of the sources, each in order.
     pub fn system(&self, stations: &[Values], sources: &[Values]) -> Values {
         let network = self.evidence.network;
         let entries: Vec<usize> = network.starts().map(|(_, entry)| entry).collect();
         let known = match (stations, sources) {
-            ([station], _) if network.moves().next().is_none() => {
+            ([station], _)
+                if network.moves().next().is_none()
+                    && entries.iter().all(|&entry| network.retry(entry).is_none()) =>
+            {
                 isolation::after_delay(station, network.delay(entries[0]), self.measure)
             }
             (_, [source]) => source.clone(),

@@ -1,7 +1,7 @@
 //! Stations among which customers pick the shortest queue.
 
 use super::layout::Network;
-use kendall_model::{Distribution, Pick, Station};
+use kendall_model::{Distribution, Outages, Pick, Station, Team};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -38,7 +38,7 @@ pub(super) fn rejoins(network: &Network, junction: usize) -> bool {
     members.iter().all(|member| onward(member) == onward(&members[0]))
 }
 
-fn is_symmetric(network: &Network, stations: &[usize], junctions: &[usize]) -> bool {
+fn is_symmetric<'a>(network: &Network<'a>, stations: &[usize], junctions: &[usize]) -> bool {
     let first = &network.model.stations[stations[0]];
     let built_alike = stations.iter().all(|&index| {
         // Services and onward routes can differ by class, so they are compared below.
@@ -52,18 +52,30 @@ fn is_symmetric(network: &Network, stations: &[usize], junctions: &[usize]) -> b
             when_full,
             next: _,
             delay,
-            outages: _,
-            starts_every: _,
-            teams: _,
-            bucket: _,
-            buffer: _,
-            quantum: _,
+            ref outages,
+            starts_every,
+            ref teams,
+            bucket,
+            buffer,
+            quantum,
             bandwidth: _,
         } = network.model.stations[index];
+        let times = |outages: Option<&'a Outages>| {
+            [outages.map(|own| &own.up), outages.map(|own| &own.down)]
+        };
+        let (own_times, first_times) = (times(outages.as_ref()), times(first.outages.as_ref()));
+        let is_like = |(a, b): (&Team, &Team)| {
+            (a.servers, a.speed, &a.skills) == (b.servers, b.speed, &b.skills)
+        };
         network.visits[index].len() == junctions.len()
             && (servers, waiting_room) == (first.servers, first.waiting_room)
             && (discipline, when_full) == (first.discipline, first.when_full)
-            && delay == first.delay
+            && (delay, starts_every, bucket) == (first.delay, first.starts_every, first.bucket)
+            && (buffer, quantum) == (first.buffer, first.quantum)
+            && network.staffing[index] == network.staffing[stations[0]]
+            && teams.len() == first.teams.len()
+            && teams.iter().zip(&first.teams).all(is_like)
+            && own_times.into_iter().zip(first_times).all(|(a, b)| same(a, b))
             && same(serves.as_ref(), first.serves.as_ref())
     });
     built_alike

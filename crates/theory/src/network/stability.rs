@@ -3,7 +3,8 @@
 use super::layout::{Cluster, Network};
 use super::shortest::Group;
 use super::traffic::{CRITICAL, Traffic};
-use super::{overload, randomness};
+use super::{forks, overload, randomness};
+use crate::single::is_continuous;
 use crate::{Stability, StationLoad};
 use kendall_model::{Discipline, Pick, sort_numbers};
 use std::collections::HashMap;
@@ -35,6 +36,9 @@ pub(super) fn loads(network: &Network, traffic: &Traffic) -> Vec<StationLoad> {
         }
     }
     traffic.groups.iter().for_each(|group| judge.group(group, &mut loads));
+    for (station, overload) in forks::overloads(network, traffic, |station| judge.limit(station)) {
+        loads[station].stability = Stability::Unstable(overload);
+    }
     for cluster in network.clusters.iter().filter(|cluster| judge.can_starve(cluster)) {
         for &station in cluster.stations.iter().filter(|&&station| judge.can_grow(station)) {
             if loads[station].stability == Stability::Stable && network.servers(station).is_finite()
@@ -49,7 +53,7 @@ pub(super) fn loads(network: &Network, traffic: &Traffic) -> Vec<StationLoad> {
 impl Judge<'_> {
     /// Bounds on the load from those who must be served.
     fn unavoidable(&self, station: usize) -> (f64, f64) {
-        self.traffic.load(self.network, station, |node| !self.network.can_lose(node))
+        self.traffic.unavoidable(self.network, station)
     }
 
     /// The load from which the station is unstable.
@@ -58,13 +62,44 @@ impl Judge<'_> {
     }
 
     fn is_patient(&self, node: usize) -> bool {
-        self.network.is_open(node) && !self.network.can_abandon(node)
+        self.network.persistence(node).1 > 0.0
     }
 
-    /// Whether neither room, population nor patience bounds the queue.
+    /// Whether nothing bounds the queue, or the number who are waiting to try again.
     fn can_grow(&self, station: usize) -> bool {
-        self.network.model.stations[station].waiting_room.is_none()
-            && self.network.visits[station].iter().any(|&node| self.is_patient(node))
+        let (network, mut visits) = (self.network, self.network.visits[station].iter());
+        let is_unlimited = network.model.stations[station].waiting_room.is_none();
+        visits
+            .any(|&node| self.is_patient(node) && (is_unlimited || network.retries_for_ever(node)))
+    }
+
+    /// Whether a large crowd of those who retry for ever is sure to keep every server busy. Constant
+    /// times can keep them in step, and a bounded line may lack whom a slot, a bulk service or a
+    /// team needs, or be held up from downstream.
+    fn retries_fill_servers(&self, station: usize) -> bool {
+        let (network, visits) = (self.network, &self.network.visits[station]);
+        let is_spread = |&node: &usize| {
+            !network.retries_for_ever(node)
+                || network.retry(node).is_some_and(|retry| is_continuous(&retry.after))
+        };
+        visits.iter().all(is_spread)
+            && network.model.stations[station].starts_every.is_none()
+            && !network.has_skills[station]
+            && !network.serves_in_bulk(station)
+    }
+
+    /// Whether the teams share out the work well enough, given that they could. Under FIFO the teams
+    /// with the oldest customers help nobody else, so they do (Foss and Chernova). Under other
+    /// disciplines a team may keep busy with those whom another could have served.
+    fn shares_out_skills(&self, station: usize) -> bool {
+        let network = self.network;
+        let work = |node: usize| self.traffic.work(network, node, (1.0, 1.0)).1;
+        let is_orderly =
+            network.discipline(station) == Discipline::Fifo && network.has_few_teams(station);
+        !network.has_skills[station]
+            || is_orderly && self.unavoidable(station).1 < 1.0 - CRITICAL
+            || network.visits[station].iter().all(|&node| network.is_open(node))
+                && network.load_if_crowded(station, work) < self.limit(station)
     }
 
     /// `heaviest` is the greatest load that is sure to reach any station of this one's cluster.
@@ -73,19 +108,31 @@ impl Judge<'_> {
         let (low, high) = self.unavoidable(station);
         if low >= limit {
             // A worse bottleneck on the same cycle may shield it from all but fresh arrivals.
-            let fresh = |v: usize| network.nodes[v].is_first() && !network.can_lose(v);
+            let fresh = |v: usize| {
+                if network.nodes[v].is_first() { network.persistence(v) } else { (0.0, 0.0) }
+            };
             let sure = low >= heaviest * (1.0 - CRITICAL)
-                || self.traffic.load(network, station, fresh).0 >= limit;
+                || self.traffic.load_of(network, station, fresh).0 >= limit;
             if sure {
-                return Stability::Unstable(overload::station(network, station, low));
+                return Stability::Unstable(overload::station(network, self.traffic, station, low));
             }
         }
         let all_fits = || {
             network.visits[station].iter().all(|&node| network.is_open(node))
                 && self.traffic.load(network, station, |_| true).1 < limit
         };
+        let keeps_up = || match network.visits[station]
+            .iter()
+            .any(|&v| network.is_open(v) && network.retries_for_ever(v))
+        {
+            true => self.retries_fill_servers(station) && all_fits() && high < 1.0 - CRITICAL,
+            false => self.is_fair(station) || all_fits(),
+        };
         let stable = !self.can_grow(station)
-            || !network.held[station] && high < limit && (self.is_fair(station) || all_fits());
+            || !network.held[station]
+                && high < limit
+                && keeps_up()
+                && self.shares_out_skills(station);
         if stable && !network.can_deadlock[station] {
             Stability::Stable
         } else {
@@ -93,13 +140,13 @@ impl Judge<'_> {
         }
     }
 
-    /// Whether a long queue of patient customers most_present out the closed and the impatient, rather
+    /// Whether a long queue of patient customers crowds out the closed and the impatient, rather
     /// than being passed by them for ever.
     fn is_fair(&self, station: usize) -> bool {
         let priorities = |patient: bool| {
             let visits = self.network.visits[station].iter();
             let chosen = visits.filter(move |&&node| self.is_patient(node) == patient);
-            chosen.map(|&node| self.network.source(node).priority)
+            chosen.map(|&node| self.network.priority(node))
         };
         let Some(first_of_others) = priorities(false).min() else { return true };
         match self.network.discipline(station) {
@@ -127,10 +174,18 @@ impl Judge<'_> {
             Discipline::Fifo | Discipline::Random => network.has_one_mean(station),
             _ => self.traffic.product_form[station],
         };
+        // The theorems are about plain lines, which nobody leaves and joins again or enters in step.
+        let is_plain = |station: usize| {
+            let mut visits = network.visits[station].iter();
+            !network.has_skills[station]
+                && visits.all(|&v| network.retry(v).is_none() && !network.nodes[v].is_task())
+                && (network.model.stations[station].starts_every.is_none() || all_alike(station))
+        };
         let total: f64 = queues().map(|s| self.traffic.load(network, s, |_| true).1).sum();
         queues().count() > 1
             && (total >= 1.0 - CRITICAL || !cluster.closed.is_empty())
-            && !queues().all(|station| shares_evenly(station) || all_alike(station))
+            && !queues()
+                .all(|station| is_plain(station) && (shares_evenly(station) || all_alike(station)))
     }
 
     /// Judges stations by their joint capacity, where only this group's picks are flexible and a
@@ -149,9 +204,13 @@ impl Judge<'_> {
             let visits = &network.visits[station];
             !network.held[station]
                 && network.model.stations[station].waiting_room.is_none()
-                && visits
-                    .iter()
-                    .all(|&v| self.is_patient(v) && (is_flexible(v) || !traffic.uneven[v]))
+                && network.model.stations[station].starts_every.is_none()
+                && !network.has_skills[station]
+                && visits.iter().all(|&v| {
+                    network.persistence(v) == (1.0, 1.0)
+                        && !network.can_fail(v)
+                        && (is_flexible(v) || !traffic.uneven[v])
+                })
         };
         if group.symmetric || !group.stations.iter().all(is_plain) {
             return;

@@ -1,23 +1,24 @@
 //! What can happen at a station, given who comes to it.
 
 use super::layout::Network;
-use crate::single::discipline::{interrupts, preempts, shares_servers};
+use crate::single::discipline::{interrupts, preempts};
 use kendall_model::{Discipline, Distribution, Pick, Station};
 
 impl Network<'_> {
-    /// How many customers can be in service at once, on average, while the queue is long.
-    pub fn capacity(&self, station: usize) -> f64 {
-        let serves = self.model.stations[station].serves.as_ref();
-        self.servers(station) * serves.map_or(1.0, Distribution::mean)
-    }
-
-    /// The discipline in effect: priorities that are all equal amount to FIFO.
+    /// The discipline in effect: priorities that are all equal amount to FIFO, as does fairness to
+    /// one source.
     pub fn discipline(&self, station: usize) -> Discipline {
-        let mut priorities = self.visits[station].iter().map(|&node| self.source(node).priority);
-        let first = priorities.next();
+        let is_one = |of: &dyn Fn(usize) -> usize| {
+            self.visits[station].windows(2).all(|pair| of(pair[0]) == of(pair[1]))
+        };
         match self.model.stations[station].discipline {
             Discipline::Priority | Discipline::PreemptivePriority
-                if priorities.all(|priority| Some(priority) == first) =>
+                if is_one(&|v| self.priority(v) as usize) =>
+            {
+                Discipline::Fifo
+            }
+            Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin
+                if is_one(&|v| self.nodes[v].class) =>
             {
                 Discipline::Fifo
             }
@@ -25,31 +26,47 @@ impl Network<'_> {
         }
     }
 
-    /// Whether a customer can find the station full and be lost.
-    pub fn can_refuse(&self, node: usize) -> bool {
-        self.nodes[node].station.is_some_and(|station| {
-            self.can_fill(station) && (!self.blocks(station) || self.nodes[node].is_first())
-        })
+    /// Whether a customer may have to wait though a server is idle.
+    pub fn may_wait_beside_idle(&self, index: usize) -> bool {
+        let Station {
+            name: _,
+            servers: _,
+            service: _,
+            waiting_room: _,
+            discipline: _,
+            serves: _,
+            when_full: _,
+            next: _,
+            delay: _,
+            outages,
+            starts_every,
+            teams: _,
+            bucket,
+            buffer: _,
+            quantum: _,
+            bandwidth: _,
+        } = &self.model.stations[index];
+        outages.is_some() || starts_every.is_some() || bucket.is_some() || self.has_skills[index]
     }
 
-    /// Whether a customer can give up. Under processor sharing, service starts at once.
-    pub fn can_abandon(&self, node: usize) -> bool {
-        self.source(node).patience.is_some()
-            && self.nodes[node].station.is_some_and(|index| {
-                let station = &self.model.stations[index];
-                !self.never_queues(index)
-                    && !shares_servers(station.discipline)
-                    && (station.waiting_room != Some(0) || station.blocks())
-            })
+    /// Whether a service takes as long as its draw, whichever server it gets.
+    pub fn has_plain_speed(&self, station: usize) -> bool {
+        self.model.stations[station].teams.iter().all(|team| team.speed == 1.0)
     }
 
-    pub fn can_lose(&self, node: usize) -> bool {
-        self.can_refuse(node) || self.can_abandon(node)
+    /// Whether the servers are all alike, and each starts a service whenever there is one to start.
+    pub fn has_plain_servers(&self, station: usize) -> bool {
+        !self.may_wait_beside_idle(station) && self.has_plain_speed(station)
     }
 
-    /// Whether there is a server for everyone.
+    /// Whether one service can take several customers.
+    pub fn serves_in_bulk(&self, station: usize) -> bool {
+        self.model.stations[station].serves.as_ref().is_some_and(|serves| serves.mean() != 1.0)
+    }
+
+    /// Whether there is a server for everyone, at all times.
     pub fn never_queues(&self, station: usize) -> bool {
-        self.most_present[station] <= self.servers(station)
+        self.most_present[station] <= self.servers(station) && !self.may_wait_beside_idle(station)
     }
 
     /// Whether the wait is always 0.
@@ -64,7 +81,7 @@ impl Network<'_> {
             when_full: _,
             next: _,
             delay: _,
-            outages: _,
+            ref outages,
             starts_every: _,
             teams: _,
             bucket: _,
@@ -73,7 +90,8 @@ impl Network<'_> {
             bandwidth: _,
         } = self.model.stations[index];
         let displaces = preempts(discipline) && self.discipline(index) != Discipline::Fifo;
-        let turns_away = waiting_room == Some(0) && !self.blocks(index) && !displaces;
+        let turns_away =
+            waiting_room == Some(0) && !self.blocks(index) && !displaces && outages.is_none();
         !self.held[index] && (self.never_queues(index) || turns_away || self.is_paced(index))
     }
 
@@ -83,11 +101,18 @@ impl Network<'_> {
         let constants = |s: usize| self.visits[s].iter().map(|&v| self.service(v)?.constant());
         let one_by_one = feeder < self.visits.len()
             && feeder != index
-            && self.capacity(feeder) == 1.0
+            && self.servers(feeder) == 1.0
+            && !self.serves_in_bulk(feeder)
+            && self.has_plain_speed(feeder)
+            && self.has_plain_servers(index)
             && !self.held[feeder]
             && !interrupts(self.discipline(feeder));
         one_by_one && !self.visits[index].iter().any(|&v| self.nodes[v].is_first()) && {
             let gap = constants(feeder).try_fold(f64::INFINITY, |gap, time| Some(gap.min(time?)));
+            // A token bucket keeps customers apart only if it cannot save up for two.
+            let gap = gap.filter(|&gap| {
+                self.model.stations[feeder].bucket.is_none_or(|bucket| bucket <= gap)
+            });
             gap.is_some_and(|gap| constants(index).all(|time| time.is_some_and(|time| time <= gap)))
         }
     }

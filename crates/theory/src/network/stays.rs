@@ -17,10 +17,14 @@ use std::collections::BTreeMap;
 pub(super) struct Stay {
     /// Arrivals per time unit.
     pub flow: Figure,
-    /// Shares of the arrivals.
+    /// Shares of the arrivals, of which a return after a failed try is not a new one.
     pub served: Figure,
+    /// Those who go on: the served, but for a task it is its customer that counts.
+    pub passed: Figure,
     pub refused: Figure,
     pub abandoned: Figure,
+    /// Returns after a failed try, per arrival.
+    pub returns: Figure,
     pub service: Figure,
     pub wait: Figure,
     pub sojourn: Figure,
@@ -36,6 +40,8 @@ pub(super) struct Evidence<'a> {
     pub closed: &'a Closed,
     pub tails: &'a Tails,
     pub loads: &'a [StationLoad],
+    /// Whether any station turns away large packets more often than small ones.
+    pub limits_sizes: bool,
 }
 
 impl Stay {
@@ -43,6 +49,8 @@ impl Stay {
     const PASSING: Self = Self {
         flow: Figure::UNKNOWN,
         served: Figure::ONE,
+        passed: Figure::ONE,
+        returns: Figure::ZERO,
         refused: Figure::ZERO,
         abandoned: Figure::ZERO,
         service: Figure::ZERO,
@@ -69,7 +77,7 @@ impl Evidence<'_> {
         let mut ranges = vec![Ranges::UNKNOWN; network.visits.len()];
         if !network.stations().all(solved) {
             let known =
-                |stay: &Stay| (stay.served.basis != Basis::Unknown).then_some(stay.served.value);
+                |stay: &Stay| (stay.passed.basis != Basis::Unknown).then_some(stay.passed.value);
             let known: Vec<Option<f64>> = stays.iter().map(known).collect();
             places = decomposition::solve(network, self.traffic, &known);
             ranges = decomposition::ranges(network, self.traffic, &places, &known);
@@ -114,6 +122,21 @@ impl Evidence<'_> {
             stay.abandoned = self.isolated(node, Metric::PAbandon);
         }
         stay.served = (stay.refused + stay.abandoned).complement();
+        if let Some(retry) = network.retry(node) {
+            // The station's own shares are of tries, not of customers.
+            stay.refused = if network.can_refuse(node) { Figure::UNKNOWN } else { Figure::ZERO };
+            stay.abandoned = if network.can_abandon(node) { Figure::UNKNOWN } else { Figure::ZERO };
+            stay.served = if retry.never_ends() { Figure::ONE } else { Figure::UNKNOWN };
+            stay.returns = self.isolated(node, Metric::Retries);
+        }
+        if network.can_withdraw(node) {
+            stay.served = Figure::UNKNOWN;
+        }
+        stay.passed = match network.nodes[node].is_task() {
+            true if network.can_end_journey(node) => Figure::UNKNOWN,
+            true => Figure::ONE,
+            false => stay.served,
+        };
     }
 
     /// Arrivals per time unit from the source that starts at `entry`.
@@ -129,7 +152,7 @@ impl Evidence<'_> {
     /// How far one can rely on where the arrivals at `node` go next.
     pub fn routing_basis(&self, node: usize, stay: &Stay) -> Basis {
         let unsure = self.traffic.uneven[node] && !self.traffic.has_exact_pass(node);
-        if unsure { Basis::Unknown } else { stay.served.basis }
+        if unsure { Basis::Unknown } else { stay.passed.basis }
     }
 
     fn find_flows(&self, stays: &mut [Stay]) {
@@ -137,7 +160,7 @@ impl Evidence<'_> {
         let mut inflows = vec![Figure::ZERO; stays.len()];
         network.starts().for_each(|(_, entry)| inflows[entry] = self.rate(entry, &stays[entry]));
         let mut bases: Vec<Basis> = inflows.iter().map(|rate| rate.basis).collect();
-        let served = || stays.iter().map(|stay| stay.served);
+        let served = || stays.iter().map(|stay| stay.passed);
         let approximate = served().chain(inflows.iter().copied()).any(Figure::has_range);
         let flows = Figure::in_parts(approximate, |part| {
             let pass: Vec<f64> = served().map(part).collect();
@@ -175,15 +198,14 @@ impl Evidence<'_> {
         } else {
             Figure::UNKNOWN
         };
-        let lossless = !visits.iter().any(|&v| network.can_lose(v));
+        let lossless = !visits.iter().any(|&v| network.can_fail(v));
         for (&node, estimate) in visits.iter().zip(estimates) {
             let stay = &mut stays[node];
             let mean = Figure::given(network.nodes[node].mean);
             // Those served are a fair sample, unless their size can decide their fate.
             let biased = match discipline {
-                Discipline::ShortestJobFirst | Discipline::LongestJobFirst => {
-                    network.can_abandon(node)
-                }
+                _ if network.selects_by_size(node) || network.can_withdraw(node) => true,
+                Discipline::ShortestJobFirst | Discipline::LongestJobFirst => false,
                 Discipline::ShortestRemainingTime | Discipline::PreemptivePriority => !lossless,
                 // Nobody is in time to join a bulk service of no length.
                 Discipline::Fifo
@@ -197,8 +219,11 @@ impl Evidence<'_> {
                         && network.service(node).is_some_and(single::is_sometimes_zero)
                 }
             };
-            stay.service =
-                if biased { Figure::UNKNOWN } else { self.service(node, stay, lossless) };
+            stay.service = match network.model.stations[station].bucket {
+                Some(_) => Figure::ZERO,
+                None if biased || !network.has_plain_speed(station) => Figure::UNKNOWN,
+                None => self.service(node, stay, lossless),
+            };
             let shared = self.closed.waits.get(&node).copied().unwrap_or(Figure::UNKNOWN);
             let exact = match stretch.basis {
                 _ if self.tails.infinite[station] => Figure::INFINITE,
@@ -232,6 +257,9 @@ impl Evidence<'_> {
         } else if is_independent_between_customers(service) {
             // A packet's size decides when it reaches the next link, and so whether it is lost.
             let fair = visit.is_first() || stay.flow.is_exact() && !network.can_lose(node);
+            if !fair && self.limits_sizes {
+                return Figure::UNKNOWN;
+            }
             let sent = network.source(node).rate().unwrap_or(f64::INFINITY);
             let lost = (1.0 - stay.flow.low * stay.served.low / sent).max(0.0);
             let bias = 1.0 + 2.0 * lost * visit.scv.sqrt();
@@ -272,7 +300,7 @@ impl Evidence<'_> {
         // Cobham's formula shares the FIFO wait out by the load of the classes ahead.
         let mut loads: BTreeMap<u32, f64> = BTreeMap::new();
         for &v in visits {
-            *loads.entry(network.source(v).priority).or_default() +=
+            *loads.entry(network.priority(v)).or_default() +=
                 stays[v].flow.value * network.nodes[v].mean / network.servers(index);
         }
         let (idle, mut free) = (1.0 - loads.values().sum::<f64>(), 1.0);
@@ -286,7 +314,7 @@ impl Evidence<'_> {
             Discipline::Fifo | Discipline::Lifo | Discipline::Random => 1.0,
             Discipline::ProcessorSharing => network.nodes[node].mean / place.service,
             Discipline::Priority if station.waiting_room.is_none() => {
-                loads[&network.source(node).priority]
+                loads[&network.priority(node)]
             }
             Discipline::Priority
             | Discipline::PreemptivePriority

@@ -5,7 +5,7 @@ use super::layout::{Cluster, Network};
 use super::shortest::{self, Group};
 use super::{product_form, randomness};
 use crate::single;
-use kendall_model::{Discipline, Distribution, Measure};
+use kendall_model::{Discipline, Measure};
 use std::collections::HashMap;
 
 /// Loads within this of 1 count as 1.
@@ -40,7 +40,7 @@ impl Traffic {
         let mut traffic = Self {
             low: inflows.clone(),
             high: inflows,
-            pass_low: (0..count).map(|v| f64::from(!network.can_lose(v))).collect(),
+            pass_low: (0..count).map(|v| f64::from(!network.can_end_journey(v))).collect(),
             pass_high: vec![1.0; count],
             uneven: vec![false; count],
             poisson: vec![true; count],
@@ -90,7 +90,7 @@ impl Traffic {
             component.circulate(nodes, &self.pass_low, &mut self.low);
             component.send(nodes, &self.pass_low, &mut self.low, |to| within[to]);
         }
-        let load = |station: &usize| self.load(network, *station, |v| !network.can_lose(v)).0;
+        let load = |station: &usize| self.unavoidable(network, *station).0;
         let heaviest = cluster.stations.iter().map(load).fold(0.0, f64::max);
         let product_form = heaviest < 1.0 - CRITICAL
             && network.model.periods.is_none()
@@ -124,9 +124,8 @@ impl Traffic {
             && visits.iter().any(|&v| !network.nodes[v].onward.is_empty());
         let is_steady = |v: &usize| {
             let steady = network.service(*v).is_some_and(|service| !service.is_random());
-            let serves = network.model.stations[station].serves.as_ref();
             steady
-                && !serves.is_some_and(Distribution::is_random)
+                && !randomness::has_random_servers(&network.model.stations[station])
                 && randomness::is_steady(network.source(*v))
         };
         let stable =
@@ -139,6 +138,7 @@ impl Traffic {
             && !network.held[station]
             && (matters || measure.is_some())
             && !visits.iter().any(is_trace)
+            && !visits.iter().any(|&v| network.can_withdraw(v))
         {
             let means = isolation::means_only();
             let is_poisson = |v: usize| self.poisson[v] && network.is_open(v);
@@ -151,17 +151,25 @@ impl Traffic {
             && is_constant
             && network.discipline(station) == Discipline::Fifo
             && !network.held[station]
-            && visits.iter().all(|&v| self.is_exact(v) && !network.can_lose(v));
+            && network.has_plain_servers(station)
+            && visits
+                .iter()
+                .all(|&v| self.is_exact(v) && !network.can_fail(v) && !network.can_withdraw(v));
         let capacity = network.capacity(station);
         let open = || visits.iter().filter(|&&v| network.is_open(v));
         for &node in open().filter(|&&node| !self.uneven[node]) {
+            if network.nodes[node].is_task() {
+                // Whether the customer goes on is not up to one task.
+                self.pass_low[node] *= f64::from(!overloaded);
+                continue;
+            }
             let served = self.isolated[station].as_ref().and_then(|own| own.served(network, node));
             let most = (capacity / (self.high[node] * network.nodes[node].mean)).min(1.0);
             (self.pass_low[node], self.pass_high[node]) = match served {
                 Some(share) => (share, share),
                 _ if in_turn => (1.0 / load, 1.0 / load),
                 _ if overloaded || network.can_lose(node) => {
-                    (0.0, if is_constant { most } else { 1.0 })
+                    (0.0, if is_constant && !network.limits_sizes(node) { most } else { 1.0 })
                 }
                 _ => (1.0, 1.0),
             };
@@ -193,13 +201,42 @@ impl Traffic {
         station: usize,
         counted: impl Fn(usize) -> bool,
     ) -> (f64, f64) {
-        let (mut low, mut high) = (0.0, 0.0);
-        for &node in network.visits[station].iter().filter(|&&v| network.is_open(v) && counted(v)) {
-            let arrivals = self.arrivals(network, node);
-            low += arrivals.0 * network.nodes[node].mean;
-            high += arrivals.1 * network.nodes[node].mean;
+        self.load_of(network, station, |node| (f64::from(counted(node)), f64::from(counted(node))))
+    }
+
+    /// Bounds on the load from those who must be served, however long the queue is.
+    pub fn unavoidable(&self, network: &Network, station: usize) -> (f64, f64) {
+        self.load_of(network, station, |node| network.persistence(node))
+    }
+
+    /// Bounds on the work per time unit at an open node, given bounds on the `share` that counts.
+    pub fn work(&self, network: &Network, node: usize, share: (f64, f64)) -> (f64, f64) {
+        if !network.is_open(node) || share.1 == 0.0 {
+            return (0.0, 0.0);
         }
-        let capacity = network.capacity(station);
-        (low / capacity, high / capacity)
+        let (arrivals, time) = (self.arrivals(network, node), network.occupancy[node].time);
+        let high = arrivals.1 * time.1 * share.1;
+        (arrivals.0 * time.0 * share.0, if high.is_nan() { f64::INFINITY } else { high })
+    }
+
+    /// With skills, it is the load of the teams that have the most.
+    pub fn load_of(
+        &self,
+        network: &Network,
+        station: usize,
+        share: impl Fn(usize) -> (f64, f64),
+    ) -> (f64, f64) {
+        let work = |node: usize| self.work(network, node, share(node));
+        if network.has_skills[station] {
+            let load =
+                |bound: fn((f64, f64)) -> f64| network.bottleneck(station, |v| bound(work(v))).load;
+            return (load(|work| work.0), load(|work| work.1));
+        }
+        let works = network.visits[station].iter().map(|&node| work(node));
+        let (low, high) = works.fold((0.0, 0.0), |sum, work| (sum.0 + work.0, sum.1 + work.1));
+        match network.capacity(station) {
+            f64::INFINITY => (0.0, 0.0),
+            capacity => (low / capacity, high / capacity),
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! Kingman's formula for one server, and Allen and Cunneen's for several.
 //!
-//! Assumes open sources of known variability, unlimited room, no patience or bulk service, and a
-//! discipline that ignores class and size. Gives the mean wait. The network decides whether
-//! it is near enough to the truth to be shown.
+//! Assumes open sources of known variability, unlimited room, no patience, bulk service or special
+//! rule, and a discipline that ignores class and size. Gives the mean wait.
+//! The network decides whether it is near enough to the truth to be shown.
 
 use super::answer::positive;
 use super::discipline::ignores_class_and_size;
@@ -19,7 +19,7 @@ pub fn wait(queue: &Queue) -> Option<f64> {
     else {
         return None;
     };
-    if !blind || queue.server_for_everyone {
+    if !blind || queue.special.is_some() || queue.server_for_everyone {
         return None;
     }
     let (rate, mean, servers) = (queue.rate?, queue.mean_service, queue.servers);

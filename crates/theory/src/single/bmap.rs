@@ -8,6 +8,7 @@ use super::numerics::phase_type::PhaseType;
 use super::queue::Queue;
 use super::recognise;
 use kendall_model::{Arrivals, Distribution, Source};
+use std::collections::BTreeMap;
 
 pub struct Bmap {
     /// `d[k]` holds the rates of the transitions that bring k customers.
@@ -37,8 +38,40 @@ impl Bmap {
         if let Some(rate) = queue.poisson_rate() {
             return Ok(Self { d: poisson(rate), more: 0.0 });
         }
-        let sources = queue.classes.iter().map(|class| Self::of_source(class.source));
-        given(sources.reduce(|a, b| a?.merged(&b?)))?
+        given(
+            Self::of_groups(queue)?
+                .into_iter()
+                .map(|group| Ok(group.0))
+                .reduce(|a, b| a?.merged(&b?)),
+        )?
+    }
+
+    /// The independent processes, each with its classes. On-off sources that are alike share one,
+    /// whose phase is the number of all their streams that are on.
+    fn of_groups(queue: &Queue) -> Outcome<Vec<(Self, Vec<usize>)>> {
+        let mut groups: Vec<(Option<[f64; 3]>, u64, Vec<usize>)> = Vec::new();
+        for (index, class) in queue.classes.iter().enumerate() {
+            let arrivals = given(class.source.arrivals())?;
+            let kind = recognise::on_off_means(arrivals)
+                .filter(|_| recognise::batch(class.source).is_none());
+            let streams = if let Arrivals::OnOff { streams, .. } = arrivals {
+                u64::from(*streams)
+            } else {
+                0
+            };
+            match kind.and_then(|kind| groups.iter_mut().find(|group| group.0 == Some(kind))) {
+                Some(group) => {
+                    group.1 += streams;
+                    group.2.push(index);
+                }
+                None => groups.push((kind, streams, vec![index])),
+            }
+        }
+        let process = |(kind, streams, classes): (_, u64, Vec<usize>)| match kind {
+            Some(means) => Ok((Self { d: on_off(streams, means)?, more: 0.0 }, classes)),
+            None => Ok((Self::of_source(queue.classes[classes[0]].source)?, classes)),
+        };
+        groups.into_iter().map(process).collect()
     }
 
     pub fn order(&self) -> usize {
@@ -65,21 +98,25 @@ impl Bmap {
 
     /// Each class's rates in the phases of [`Self::of`], which are combinations of the sources' own.
     pub fn rates_by_class(queue: &Queue) -> Outcome<Vec<CustomerRates>> {
-        let sources = queue.classes.iter().map(|class| Self::of_source(class.source));
-        let sources = sources.collect::<Outcome<Vec<_>>>()?;
-        let (mut before, mut after) = (1, sources.iter().map(Self::order).product::<usize>());
-        let of_class = |source: &Self| {
-            after /= source.order();
-            let mut rates = source.rates();
-            for own in &mut rates.by_place_in_batch {
-                *own = Vector::filled(before, 1.0)
-                    .kronecker(own)
-                    .kronecker(&Vector::filled(after, 1.0));
+        let groups = Self::of_groups(queue)?;
+        let (mut before, mut after) =
+            (1, groups.iter().map(|group| group.0.order()).product::<usize>());
+        let mut by_class = BTreeMap::new();
+        for (process, classes) in &groups {
+            after /= process.order();
+            let total: f64 = classes.iter().map(|&class| queue.classes[class].share).sum();
+            for &class in classes {
+                let (mut rates, share) = (process.rates(), queue.classes[class].share / total);
+                for own in &mut rates.by_place_in_batch {
+                    *own = Vector::filled(before, share)
+                        .kronecker(own)
+                        .kronecker(&Vector::filled(after, 1.0));
+                }
+                by_class.insert(class, rates);
             }
-            before *= source.order();
-            rates
-        };
-        Ok(sources.iter().map(of_class).collect())
+            before *= process.order();
+        }
+        Ok(by_class.into_values().collect())
     }
 
     fn of_source(source: &Source) -> Outcome<Self> {
@@ -91,9 +128,11 @@ impl Bmap {
                 vec![gap.generator, gap.exit.outer(&gap.initial)]
             }
             Arrivals::Poisson { rate } => poisson(*rate),
+            arrivals @ Arrivals::OnOff { streams, .. } => {
+                on_off(u64::from(*streams), given(recognise::on_off_means(arrivals))?)?
+            }
             Arrivals::Deterministic { .. }
             | Arrivals::Trains { .. }
-            | Arrivals::OnOff { .. }
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => return Err(Declined::Assumptions),
         };
@@ -133,4 +172,21 @@ impl Bmap {
 
 fn poisson(rate: f64) -> Vec<Matrix> {
     vec![Matrix::identity(1).scaled(-rate), Matrix::identity(1).scaled(rate)]
+}
+
+/// The MMPP whose phase is the number of `streams` that are on.
+fn on_off(streams: u64, [on, off, rate]: [f64; 3]) -> Outcome<Vec<Matrix>> {
+    fits(streams < MAX_PHASES as u64)?;
+    let order = streams as usize + 1;
+    let hidden = |from: usize, to: usize| {
+        let (sending, silent) = (from as f64, (order - 1 - from) as f64);
+        match to {
+            _ if to == from + 1 => silent / off,
+            _ if to + 1 == from => sending / on,
+            _ if to == from => -(silent / off + sending / on + sending * rate),
+            _ => 0.0,
+        }
+    };
+    let sent = |from: usize, to: usize| f64::from(from == to) * from as f64 * rate;
+    Ok(vec![Matrix::from_fn(order, order, hidden), Matrix::from_fn(order, order, sent)])
 }

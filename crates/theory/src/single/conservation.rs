@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, MetricValues, positive};
 use super::discipline::{ignores_class_and_size, interrupts, shares_servers};
-use super::queue::{Features, Queue, closed};
+use super::queue::{Features, Queue, Special, closed};
 use super::recognise::{chance_of_zero, is_continuous};
 use kendall_model::Measure;
 use kendall_model::Metric::{self, *};
@@ -20,11 +20,12 @@ pub fn complete(answer: &mut Answer, queue: &Queue, measure: &Measure) {
     apply_little(station, queue.mean_service, queue);
     if let Some(throughput) = station.get(Throughput)
         && !bulk_service
+        && queue.has_real_service()
         && queue.servers.is_finite()
     {
         station.set(Utilization, (throughput * queue.mean_service / queue.servers).min(1.0));
     }
-    if queue.servers == 1.0 && queue.is_independent() {
+    if queue.servers == 1.0 && queue.special.is_none() && queue.is_independent() {
         add_chance_of_empty(station, measure);
     }
 
@@ -67,6 +68,7 @@ fn product(a: f64, b: f64) -> f64 {
 
 /// Fills in the wait, sojourn, queue and number from the wait or the queue.
 fn apply_little(values: &mut MetricValues, service: f64, queue: &Queue) {
+    let service = if queue.has_real_service() { service } else { 0.0 };
     // Those who give up are in the queue, but not in the mean wait.
     if let Some(throughput) = values.get(Throughput).filter(|_| !queue.features.patience) {
         if let Some(wait) = values.get(Wait) {
@@ -101,8 +103,13 @@ fn add_chance_of_empty(station: &mut MetricValues, measure: &Measure) {
 fn is_symmetric(queue: &Queue) -> bool {
     let shares_alike = shares_servers(queue.discipline) && queue.service.is_some();
     let is_fair = ignores_class_and_size(queue.discipline) && (queue.poisson || never_tie(queue));
+    // A longer service meets more outages.
+    let is_stopped_unevenly =
+        matches!(queue.special, Some(Special::Outages(_))) && queue.service.is_none();
     queue.server_for_everyone
-        || (queue.poisson || queue.population.is_some()) && (is_fair || shares_alike)
+        || (queue.poisson || queue.population.is_some())
+            && (is_fair || shares_alike)
+            && !is_stopped_unevenly
 }
 
 /// Whether closed customers return at distinct instants. Those who return together queue in the
@@ -120,8 +127,12 @@ fn is_same_for_all(metric: Metric, queue: &Queue) -> bool {
     match metric {
         // Poisson arrivals see time averages, whatever their class.
         PLoss => queue.poisson || is_symmetric(queue),
-        PWait => queue.poisson && !interrupts(queue.discipline) || is_symmetric(queue),
-        Wait | PAbandon | WaitTail | WaitQuantile => is_symmetric(queue),
+        PWait => {
+            let can_stop =
+                interrupts(queue.discipline) || matches!(queue.special, Some(Special::Outages(_)));
+            queue.poisson && !can_stop || is_symmetric(queue)
+        }
+        Wait | PAbandon | Retries | WaitTail | WaitQuantile => is_symmetric(queue),
         SojournTail | SojournQuantile => is_symmetric(queue) && queue.service.is_some(),
         _ => false,
     }

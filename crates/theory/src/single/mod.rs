@@ -16,13 +16,16 @@ mod notation;
 mod numerics;
 mod queue;
 mod recognise;
+mod sizes;
 #[cfg(test)]
 mod tests;
 mod variability;
 
 pub(crate) use recognise::{
-    exponential_mean, is_continuous, is_mmpp, is_poisson_source, is_sometimes_zero,
+    common_value, exponential_mean, is_continuous, is_mmpp, is_poisson_source, is_sometimes_zero,
+    on_off_means,
 };
+pub(crate) use sizes::{extremes, slots_taken, work_within};
 pub(crate) use variability::arrival_scv;
 
 use crate::prediction::Prediction;
@@ -50,6 +53,10 @@ pub(crate) fn solve(model: &Model, measure: &Measure) -> Solution {
     let subject = || format!("station {} ({name})", model.stations[0].name);
 
     let (mut exact, declined) = families::solve(&queue, measure);
+    if queue.special.is_some() && exact.station.0.is_empty() {
+        solution.warnings.extend(declined.map(|reason| unsolved(&subject(), reason)));
+        return solution;
+    }
     let label =
         if exact.station.0.is_empty() && exact.classes.is_empty() { "flow balance" } else { &name };
     if model.stations[0].waiting_room.is_some() && queue.room.is_none() {

@@ -1,6 +1,6 @@
 //! A queue's name in Kendall notation.
 
-use super::queue::{Queue, closed};
+use super::queue::{Queue, Special, closed};
 use super::recognise::{self, constant, exponential_mean};
 use kendall_model::{Arrivals, Discipline, Distribution, Source};
 
@@ -24,7 +24,7 @@ pub fn name(queue: &Queue) -> String {
     {
         name += &format!("+{}", letter(patience, "G"));
     }
-    name + match queue.discipline {
+    let order = match queue.discipline {
         Discipline::Fifo => "",
         Discipline::Lifo => "/LIFO",
         Discipline::Random => "/random",
@@ -36,6 +36,13 @@ pub fn name(queue: &Queue) -> String {
         Discipline::ShortestRemainingTime => "/SRPT",
         Discipline::WeightedFairQueueing => "/WFQ",
         Discipline::DeficitRoundRobin => "/DRR",
+    };
+    match queue.special {
+        None => name + order,
+        Some(Special::Retries(_)) => format!("{name}{order} with retries"),
+        Some(Special::Outages(_)) => format!("{name}{order} with outages"),
+        Some(Special::Slots(_)) => format!("slotted {name}{order}"),
+        Some(Special::Tokens(_)) => format!("{arrivals}/{service}/1 token bucket"),
     }
 }
 
@@ -47,6 +54,7 @@ fn arrivals(source: &Source) -> String {
         Some(Arrivals::Renewal { interval }) => letter(interval, "GI"),
         Some(Arrivals::Map { d }) if d.len() > 2 => "BMAP".into(),
         Some(Arrivals::Map { d }) => if recognise::is_mmpp(d) { "MMPP" } else { "MAP" }.into(),
+        Some(arrivals) if recognise::on_off_means(arrivals).is_some() => "MMPP".into(),
         Some(Arrivals::Trains { .. }) => "N*DPT".into(),
         Some(Arrivals::Poisson { .. }) => "M".into(),
         Some(Arrivals::OnOff { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_)) => "G".into(),

@@ -3,7 +3,9 @@
 use super::discipline::preempts;
 use super::recognise::{self, alike, constant, exponential_mean, is_sometimes_zero};
 use kendall_model::Discipline::{self, *};
-use kendall_model::{Arrivals, Distribution, Model, Origin, Servers, Source, Station, Visit};
+use kendall_model::{
+    Arrivals, Distribution, Model, Origin, Outages, Retry, Servers, Source, Station, Visit,
+};
 
 /// The customers of one source.
 pub struct CustomerClass<'m> {
@@ -30,9 +32,22 @@ pub struct Features {
     pub bulk_service: bool,
 }
 
+/// A rule that only formulas of its own allow. A queue with two of them has no formula.
+#[derive(Clone, Copy)]
+pub enum Special<'m> {
+    /// Everyone comes back until served, each time after this long.
+    Retries(&'m Distribution),
+    Outages(&'m Outages),
+    /// The length of a slot.
+    Slots(f64),
+    /// The time that a token bucket takes to fill.
+    Tokens(f64),
+}
+
 pub struct Queue<'m> {
     pub classes: Vec<CustomerClass<'m>>,
     pub features: Features,
+    pub special: Option<Special<'m>>,
     /// May be infinite.
     pub servers: f64,
     pub room: Option<u64>,
@@ -71,14 +86,29 @@ impl<'m> Queue<'m> {
             when_full: _,
             next: _,
             delay: _,
-            outages: _,
-            starts_every: _,
-            teams: _,
-            bucket: _,
-            buffer: _,
+            outages,
+            starts_every,
+            teams,
+            bucket,
+            buffer,
             quantum: _,
             bandwidth: _,
         } = &stations[0];
+        let retries = common_retry(sources)?.map(Special::Retries);
+        let outages = outages.as_ref().map(Special::Outages);
+        let specials =
+            [retries, outages, starts_every.map(Special::Slots), bucket.map(Special::Tokens)];
+        let mut specials = specials.into_iter().flatten();
+        let (special, second_special) = (specials.next(), specials.next());
+        let is_unlimited = sources.iter().all(|source| source.arrivals().is_some())
+            && *servers != Servers::Infinite;
+        if !teams.is_empty()
+            || buffer.is_some()
+            || second_special.is_some()
+            || special.is_some() && !is_unlimited
+        {
+            return None;
+        }
         let servers = match *servers {
             Servers::Finite(count) => f64::from(count),
             Servers::Infinite => f64::INFINITY,
@@ -100,11 +130,14 @@ impl<'m> Queue<'m> {
                 patience,
                 route: _,
                 at,
-                own_steps: _,
+                own_steps,
                 weight: _,
-                balk: _,
+                balk,
                 retry: _,
             } = source;
+            if !own_steps.is_empty() || !balk.is_empty() {
+                return None;
+            }
             has_patience |= patience.is_some();
             one_priority &= *priority == sources[0].priority;
             let own_service = at.get(&0).and_then(|Visit { service, next: _ }| service.as_ref());
@@ -133,7 +166,7 @@ impl<'m> Queue<'m> {
             || room == Some(0) && !preempts(*discipline)
             || match discipline {
                 Fifo | Lifo | Random | ProcessorSharing => false,
-                WeightedFairQueueing | DeficitRoundRobin => false,
+                WeightedFairQueueing | DeficitRoundRobin => sources.len() == 1,
                 Priority | PreemptivePriority => one_priority,
                 ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => {
                     service.and_then(constant).is_some()
@@ -153,6 +186,7 @@ impl<'m> Queue<'m> {
                 patience: can_wait && has_patience,
                 bulk_service: serves.is_some(),
             },
+            special,
             servers,
             room,
             discipline,
@@ -195,11 +229,21 @@ impl<'m> Queue<'m> {
                 Origin::Open { arrivals: _, batch } => (None, batch.as_ref()),
             };
             let patience = patience.as_ref().filter(|_| self.features.patience);
-            let draws = [Some(class.service), gap, batch, patience, self.serves];
+            let (down, up) = match self.special {
+                Some(Special::Outages(Outages { up, down })) => (Some(down), Some(up)),
+                Some(Special::Retries(after)) => (Some(after), None),
+                Some(Special::Slots(_) | Special::Tokens(_)) | None => (None, None),
+            };
+            let draws = [Some(class.service), gap, batch, patience, self.serves, down, up];
             draws.into_iter().flatten().all(Distribution::is_independent)
                 && !(self.shares_bulk_service && is_sometimes_zero(class.service))
         };
         self.classes.iter().all(of_class)
+    }
+
+    /// Whether a customer is served once it is through the line. At a token bucket it just passes.
+    pub fn has_real_service(&self) -> bool {
+        !matches!(self.special, Some(Special::Tokens(_)))
     }
 
     /// The arrival rate, if all customers come singly in Poisson streams.
@@ -248,7 +292,8 @@ impl<'m> Queue<'m> {
             PreemptivePriority => memoryless && !finite_room,
             ProcessorSharing => memoryless,
             ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => false,
-            WeightedFairQueueing | DeficitRoundRobin => false,
+            // Both look at sizes, and favour the short.
+            WeightedFairQueueing | DeficitRoundRobin => self.constant_service().is_some(),
         }
     }
 }
@@ -259,4 +304,16 @@ pub fn closed(source: &Source) -> Option<(u32, &Distribution)> {
         Origin::Closed { population, think } => Some((*population, think)),
         Origin::Open { .. } => None,
     }
+}
+
+/// The time between tries, or `Some(None)` if nobody retries. `None` unless all retry alike, and for ever.
+fn common_retry(sources: &[Source]) -> Option<Option<&Distribution>> {
+    let Some(first) = sources.iter().find_map(|source| source.retry.as_ref()) else {
+        return Some(None);
+    };
+    let is_alike = |retry: &Retry| retry.never_ends() && alike(&retry.after, &first.after);
+    sources
+        .iter()
+        .all(|source| source.retry.as_ref().is_some_and(is_alike))
+        .then_some(Some(&first.after))
 }

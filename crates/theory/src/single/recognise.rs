@@ -2,7 +2,7 @@
 
 use kendall_model::Distribution::{self, *};
 use kendall_model::matrix::Matrix;
-use kendall_model::{Arrivals, Origin, Source};
+use kendall_model::{Arrivals, Origin, Sending, Source};
 
 /// Numbers that differ by less than this share count as equal, like 3 × 0.1 and 0.3.
 pub const ROUNDING: f64 = 1e-12;
@@ -12,7 +12,7 @@ pub fn equal(a: f64, b: f64) -> bool {
 }
 
 /// The value that all of `values` have in common.
-pub fn common_value(mut values: impl Iterator<Item = Option<f64>>) -> Option<f64> {
+pub(crate) fn common_value(mut values: impl Iterator<Item = Option<f64>>) -> Option<f64> {
     let first = values.next()??;
     values.all(|value| value.is_some_and(|value| equal(value, first))).then_some(first)
 }
@@ -189,6 +189,15 @@ pub fn is_poisson(arrivals: &Arrivals) -> bool {
 pub(crate) fn is_mmpp(d: &[Matrix]) -> bool {
     let stays = |(i, row): (usize, &Vec<f64>)| row[i] == row.iter().sum::<f64>();
     d.len() == 2 && d[1].iter().enumerate().all(stays)
+}
+
+/// The mean on and off times and the rate of sending, if on-off streams form an MMPP.
+pub(crate) fn on_off_means(arrivals: &Arrivals) -> Option<[f64; 3]> {
+    let Arrivals::OnOff { streams: _, on, off, sending: Sending::Poisson { rate } } = arrivals
+    else {
+        return None;
+    };
+    Some([exponential_mean(on)?, exponential_mean(off)?, *rate])
 }
 
 /// Whether the source emits single customers as a Poisson process.

@@ -15,10 +15,11 @@ pub(crate) fn arrival_scv(source: &Source) -> Option<f64> {
         Arrivals::Deterministic { .. } => 0.0,
         Arrivals::Renewal { interval } => interval.is_independent().then(|| interval.scv())?,
         Arrivals::Map { d } => dispersion(d)?,
-        Arrivals::Trains { .. }
-        | Arrivals::OnOff { .. }
-        | Arrivals::Trace { .. }
-        | Arrivals::Custom(_) => return None,
+        arrivals @ Arrivals::OnOff { .. } => {
+            let [on, off, rate] = recognise::on_off_means(arrivals)?;
+            1.0 + 2.0 * rate * on * (off / (on + off)).powi(2)
+        }
+        Arrivals::Trains { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_) => return None,
     };
     match recognise::batch(source) {
         None => Some(of_arrivals),

@@ -76,6 +76,9 @@ impl Burstiness {
             Arrivals::Map { d } if single::is_mmpp(d) => {
                 Self { least: 1.0, most: long_run, clusters: long_run - 1.0 }
             }
+            Arrivals::OnOff { .. } if single::on_off_means(arrivals).is_some() => {
+                Self { least: 1.0, most: long_run, clusters: long_run - 1.0 }
+            }
             Arrivals::Map { .. } | Arrivals::Trains { .. } => Self::UNKNOWN,
             Arrivals::OnOff { .. } | Arrivals::Trace { .. } | Arrivals::Custom(_) => Self::UNKNOWN,
         };

@@ -96,6 +96,20 @@ pub(super) fn solve(network: &Network, traffic: &Traffic, known: &[Option<f64>])
     state.places
 }
 
+/// Whether two moments can describe how the customers at `node` come and go.
+fn is_described(network: &Network, node: usize) -> bool {
+    let visit = &network.nodes[node];
+    let mut others = network.visits[network.place(node)].iter().filter(|&&other| other != node);
+    let returns_changed = visit.own_step(network.model).is_some()
+        && others.any(|&other| network.nodes[other].class == visit.class);
+    network.is_open(node)
+        && !network.can_abandon(node)
+        && !network.can_balk(node)
+        && network.retry(node).is_none()
+        && !visit.is_task()
+        && !returns_changed
+}
+
 fn streams(network: &Network) -> Vec<Vec<Stream>> {
     let mut moves: BTreeMap<(usize, usize), Vec<(usize, f64)>> = BTreeMap::new();
     for (from, node) in network.nodes.iter().enumerate() {
@@ -184,7 +198,7 @@ impl Decomposition<'_> {
             starts_every: _,
             teams: _,
             bucket: _,
-            buffer: _,
+            buffer,
             quantum: _,
             bandwidth: _,
         } = network.model.stations[index];
@@ -201,7 +215,10 @@ impl Decomposition<'_> {
         if network.held[index]
             || serves.is_some()
             || network.blocks(index)
-            || visits.iter().any(|&v| !network.is_open(v) || network.can_abandon(v))
+            || buffer.is_some()
+            || !network.has_plain_servers(index)
+            || network.discipline(index).goes_by_weight()
+            || visits.iter().any(|&v| !is_described(network, v))
         {
             return Place::UNKNOWN;
         }

@@ -10,7 +10,7 @@ use super::is_poisson_source;
 use super::numerics::{panels, poisson};
 use crate::prediction::Prediction;
 use kendall_model::{Dimension, Distribution, Measure, Metric, Model, Periods};
-use kendall_model::{ResultKey, Scope, Servers, TheoryKind};
+use kendall_model::{ResultKey, Scope, Servers, Station, TheoryKind};
 use survival::{BEYOND_REACH, Survival};
 
 /// Takes the rate, service, start and end of a stretch of arrivals.
@@ -83,7 +83,7 @@ impl Timeline<'_> {
                 continue;
             } else if !is_poisson_source(source)
                 || !comes_straight(model, class, station)
-                || model.stations[station].serves.is_some()
+                || !starts_at_once(&model.stations[station])
             {
                 return None;
             }
@@ -91,10 +91,12 @@ impl Timeline<'_> {
             let rates = self.periods.rates.get(&class).cloned();
             let rates = rates.or_else(|| Some(vec![source.rate()?; count]))?;
             let has_own = source.at.get(&station).is_some_and(|visit| visit.service.is_some());
+            let of_step = source.own_steps.get(&0).and_then(|step| step.service.as_ref());
             let all: &[Distribution] =
-                match self.periods.services.get(&(station, has_own.then_some(class))) {
-                    Some(all) => all,
-                    None => std::slice::from_ref(model.service(class, station)?),
+                match (of_step, self.periods.services.get(&(station, has_own.then_some(class)))) {
+                    (Some(own), _) => std::slice::from_ref(own),
+                    (None, Some(all)) => all,
+                    (None, None) => std::slice::from_ref(model.service(class, station)?),
                 };
             let mut services = Vec::new();
             for (period, service) in all.iter().enumerate() {
@@ -261,6 +263,33 @@ impl Timeline<'_> {
         }
         Ok([time, error + f64::MIN_POSITIVE, end - start])
     }
+}
+
+/// Whether a station with infinitely many servers gives each arrival its own, at once and to the end.
+fn starts_at_once(station: &Station) -> bool {
+    let Station {
+        name: _,
+        servers: _,
+        service: _,
+        waiting_room: _,
+        discipline: _,
+        serves,
+        when_full: _,
+        next: _,
+        delay: _,
+        outages,
+        starts_every,
+        teams,
+        bucket,
+        buffer: _,
+        quantum: _,
+        bandwidth: _,
+    } = station;
+    serves.is_none()
+        && outages.is_none()
+        && starts_every.is_none()
+        && teams.is_empty()
+        && bucket.is_none()
 }
 
 /// Whether all of a class come to a station from their source, and never again.

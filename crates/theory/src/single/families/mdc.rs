@@ -48,14 +48,48 @@ pub fn solve(queue: &Queue, measure: &Measure) -> Outcome<Answer> {
     // Those present are the ones who were waiting a service time ago, and all who came since.
     let prob = |k: u64| arrivals.expect(|n| line.prob(k as f64 - n));
     values.numbers(measure, u64::MAX, prob, |k| arrivals.expect(|n| line.tail(k as f64 - n)));
-    let tail = |x: f64| {
-        let rounds = (x / service).floor() + 1.0;
-        let more = Window::poisson(offered * (1.0 - (x / service).fract()));
-        more.map_or(f64::NAN, |more| more.expect(|n| line.tail(rounds * servers - 1.0 - n)))
-    };
+    let tail = |x: f64| at_wait(x / service, offered, servers, |j| line.tail(j));
     let quantile = |q: f64| root::quantile(tail, q, service / (servers - offered));
     values.delays_with_constant_service(measure, service, |x| positive(tail(x)), quantile);
     Ok(values.into())
+}
+
+/// Franx's formula: a wait is over this many services if more than `j` were waiting a little
+/// earlier, where `j` depends on the arrivals since. Gives the mean of a function of `j`.
+fn at_wait(services: f64, offered: f64, servers: f64, of: impl Fn(f64) -> f64) -> f64 {
+    let rounds = services.floor() + 1.0;
+    let more = Window::poisson(offered * (1.0 - services.fract()));
+    more.map_or(f64::NAN, |more| more.expect(|n| of(rounds * servers - 1.0 - n)))
+}
+
+/// The work in M/D/1, which is also the wait of an arrival.
+pub struct Work {
+    load: f64,
+    service: f64,
+    line: NumberWaiting,
+}
+
+impl Work {
+    /// The load must be under 1.
+    pub fn new(rate: f64, service: f64) -> Outcome<Self> {
+        let (load, budget) = (rate * service, Budget::new());
+        let ladder = Ladder::new(&Window::poisson(load)?, load, 1.0, &budget)?;
+        Ok(Self { load, service, line: NumberWaiting::new(&ladder, &budget)? })
+    }
+
+    /// The chance of more than `x`, which is not negative.
+    pub fn tail(&self, x: f64) -> f64 {
+        at_wait(x / self.service, self.load, 1.0, |j| self.line.tail(j))
+    }
+
+    /// The sum of the tail at `x` and at every whole number of services after it.
+    pub fn sum_of_tails(&self, x: f64) -> f64 {
+        let NumberWaiting { probs: _, tails, decay } = &self.line;
+        let (from, end) = (sums_from(tails), tails.len() as f64);
+        let geometric = |j: f64| self.line.tail(j.max(end)) / -(-decay).exp_m1();
+        let sum = |j: f64| (-j).max(0.0) + from[j.clamp(0.0, end) as usize] + geometric(j);
+        at_wait(x / self.service, self.load, 1.0, sum)
+    }
 }
 
 struct Ladder {

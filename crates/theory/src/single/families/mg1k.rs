@@ -125,6 +125,11 @@ pub fn report_unlimited(values: &mut MetricValues, queue: &Queue, rate: f64, mea
     }
 }
 
+/// How often departures leave each of the first `states` numbers, up to a common factor.
+pub fn weights_left(queue: &Queue, rate: f64, states: usize) -> Outcome<Vec<f64>> {
+    Ok(Departures::new(queue, rate, states, &Budget::new())?.left)
+}
+
 struct Departures {
     /// How often each number is left behind; 1 for none, unless the load is over 1.
     left: Vec<f64>,

@@ -1,11 +1,12 @@
 //! The exact formulas, one file for each family of models.
 //!
 //! A file opens with its assumptions, and its `solve` checks them first: it matches the queue's
-//! `Features` against a pattern that names every field. The discipline is checked here instead, by
-//! the list in which a family stands.
+//! `Features` against a pattern that names every field. The discipline and any special rule are
+//! checked here instead, by the list in which a family stands.
 
 mod bulk;
 mod erlang_a;
+mod fair;
 mod finite_source;
 mod gimc;
 mod heavy_tail;
@@ -17,18 +18,22 @@ mod mg1;
 mod mg1k;
 pub mod mmck;
 mod no_wait;
+mod outages;
 mod periodic;
 mod priority;
+mod retrial;
 mod saturated;
 mod sharing;
 mod size_based;
+mod slots;
 mod takacs;
+mod token_bucket;
 mod trains;
 
 use super::answer::Answer;
 use super::budget::{Declined, Outcome};
 use super::discipline::interrupts;
-use super::queue::Queue;
+use super::queue::{Queue, Special};
 use kendall_model::{Discipline, Measure, Metric};
 
 type Family = fn(&Queue, &Measure) -> Outcome<Answer>;
@@ -37,7 +42,8 @@ type Family = fn(&Queue, &Measure) -> Outcome<Answer>;
 fn of_discipline(discipline: Discipline) -> &'static [Family] {
     match discipline {
         Discipline::Fifo | Discipline::Random => &[saturated::solve],
-        Discipline::Lifo | Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => &[],
+        Discipline::Lifo => &[],
+        Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => &[fair::solve],
         Discipline::Priority | Discipline::PreemptivePriority => &[priority::solve],
         Discipline::ProcessorSharing => {
             &[saturated::solve, sharing::solve, finite_source::solve_shared]
@@ -67,6 +73,17 @@ const FIFO_FAMILIES: [Family; 15] = [
     no_wait::solve,
 ];
 
+/// The families that solve the queue as if it were FIFO, with its special rule if it has one.
+fn as_fifo(queue: &Queue) -> &'static [Family] {
+    match queue.special {
+        None => &FIFO_FAMILIES,
+        Some(Special::Retries(_)) => &[retrial::solve],
+        Some(Special::Outages(_)) => &[outages::solve],
+        Some(Special::Slots(_)) => &[slots::solve],
+        Some(Special::Tokens(_)) => &[token_bucket::solve],
+    }
+}
+
 /// All that the families find, and why one whose assumptions hold gave up, if any did.
 pub fn solve(queue: &Queue, measure: &Measure) -> (Answer, Option<Declined>) {
     let mut declined = None;
@@ -83,10 +100,13 @@ pub fn solve(queue: &Queue, measure: &Measure) -> (Answer, Option<Declined>) {
             }
         })
     };
-    let mut answer = first_of(&[infinite_servers::solve], measure)
-        .or_else(|| first_of(of_discipline(queue.discipline), measure));
+    let mut answer = None;
+    if queue.special.is_none() {
+        answer = first_of(&[infinite_servers::solve], measure)
+            .or_else(|| first_of(of_discipline(queue.discipline), measure));
+    }
     if queue.discipline == Discipline::Fifo {
-        answer = answer.or_else(|| first_of(&FIFO_FAMILIES, measure));
+        answer = answer.or_else(|| first_of(as_fifo(queue), measure));
     } else if queue.counts_like_fifo() {
         let (wait_tail, sojourn_tail, quantiles) = Default::default();
         let counts = Measure {
@@ -96,7 +116,7 @@ pub fn solve(queue: &Queue, measure: &Measure) -> (Answer, Option<Declined>) {
             quantiles_named: false,
             ..measure.clone()
         };
-        if let Some(fifo) = first_of(&FIFO_FAMILIES, &counts) {
+        if let Some(fifo) = first_of(as_fifo(queue), &counts) {
             let own = &mut answer.get_or_insert_default().station;
             own.adopt(&fifo.station, |metric| ignores_order(metric, queue));
         }
