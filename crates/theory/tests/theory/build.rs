@@ -39,6 +39,28 @@ pub fn infinite(service: Distribution) -> Station {
     Station { servers: Servers::Infinite, ..station(service) }
 }
 
+pub fn with_outages(up: Distribution, down: Distribution, station: Station) -> Station {
+    Station { outages: Some(Outages { up, down }), ..station }
+}
+
+pub fn slotted(slot: f64, station: Station) -> Station {
+    Station { starts_every: Some(slot), ..station }
+}
+
+/// Each team is one server with this speed, and with these skills unless there are none.
+pub fn with_teams(teams: &[(f64, &[usize])], station: Station) -> Station {
+    let team = |(index, &(speed, skills)): (usize, &(f64, &[usize]))| {
+        let skills = (!skills.is_empty()).then(|| skills.iter().copied().collect());
+        Team { name: format!("t{index}"), servers: 1, speed, skills }
+    };
+    let servers = Servers::Finite(teams.len() as u32);
+    Station { servers, teams: teams.iter().enumerate().map(team).collect(), ..station }
+}
+
+pub fn tokens(rate: f64, burst: f64) -> Station {
+    Station { bucket: Some(burst / rate), ..station(constant(1.0 / rate)) }
+}
+
 pub fn then(next: &[(usize, f64)], station: Station) -> Station {
     Station { next: next.to_vec(), ..station }
 }
@@ -67,6 +89,21 @@ pub fn closed(population: u32, think: Distribution, route: &[usize]) -> Source {
 pub fn own(station: usize, service: Distribution, mut source: Source) -> Source {
     source.at.entry(station).or_default().service = Some(service);
     source
+}
+
+/// The source's customers come back until they are served.
+pub fn retrying(after: Distribution, source: Source) -> Source {
+    Source { retry: Some(Retry { after, probability: 1.0, limit: None }), ..source }
+}
+
+/// Puts a fork before the source's route.
+pub fn forking(among: &[usize], join: usize, mut source: Source) -> Source {
+    source.route.insert(0, Step::Fork { among: among.to_vec(), join });
+    source
+}
+
+pub fn on_off(streams: u32, on: Distribution, off: Distribution, rate: f64) -> Source {
+    open(Arrivals::OnOff { streams, on, off, sending: Sending::Poisson { rate } }, &[0])
 }
 
 /// Puts a choice before the source's route.

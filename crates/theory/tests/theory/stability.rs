@@ -3,7 +3,7 @@
 use crate::build::*;
 
 /// A letter per station: stable, unstable, or not known.
-fn verdicts(sources: impl Into<Vec<Source>>, stations: impl Into<Vec<Station>>) -> String {
+pub fn verdicts(sources: impl Into<Vec<Source>>, stations: impl Into<Vec<Station>>) -> String {
     let letter = |load: &kendall_theory::StationLoad| match load.stability {
         Stability::Stable => 's',
         Stability::Unstable(_) => 'u',
