@@ -150,7 +150,12 @@ pub fn of_links(seed: u64, load: f64) -> String {
         "{ dist = 'uniform', min = '400 B', max = '1600 B' }",
         "{ dist = 'discrete', values = ['100 B', '1500 B'], probs = [0.4, 0.6] }",
     ]);
-    let (hops, sources) = (1 + dice.below(3), 1 + dice.below(3));
+    let mut paths: Vec<(usize, usize)> =
+        (0..3).map(|_| (dice.below(2), 2 + dice.below(2))).collect();
+    paths.truncate(1 + dice.below(3));
+    paths.sort_unstable();
+    paths.dedup();
+    let sources = paths.len();
     let link = |dice: &mut Dice, hop: usize| {
         let room = dice.pick(&["", "", "", ", buffer = '3000 B'", ", waiting_room = 2"]);
         let (speed, delay) = (dice.pick(&[8, 8, 12]), dice.pick(&[0.0, 0.3]));
@@ -160,9 +165,7 @@ pub fn of_links(seed: u64, load: f64) -> String {
             hop + 1
         )
     };
-    let demand = |dice: &mut Dice, index: usize| {
-        let from = if dice.one_in(2) { 0 } else { dice.below(hops) };
-        let to = if dice.one_in(2) { hops } else { from + 1 + dice.below(hops - from) };
+    let demand = |dice: &mut Dice, (from, to): (usize, usize)| {
         let (batch, burst) = (dice.pick(&[1, 1, 6]), dice.pick(&[1600, 2000, 3000, 4500]));
         let rate = load / (sources * batch) as f64;
         let tokens = dice.pick(&[6000, 7200, 7998]) / sources;
@@ -170,11 +173,11 @@ pub fn of_links(seed: u64, load: f64) -> String {
         let (shaper, weight) =
             (if dice.one_in(5) { "" } else { &shaper }, dice.pick(&[1, 1, 1, 2]));
         format!(
-            "{{ name = 'd{index}', from = 'N{from}', to = 'N{to}', weight = {weight}, arrivals = {{ process = 'poisson', rate = {rate}, batch = {batch} }}{shaper} }}"
+            "{{ from = 'N{from}', to = 'N{to}', weight = {weight}, arrivals = {{ process = 'poisson', rate = {rate}, batch = {batch} }}{shaper} }}"
         )
     };
-    let links: Vec<String> = (0..hops).map(|hop| link(dice, hop)).collect();
-    let demands: Vec<String> = (0..sources).map(|index| demand(dice, index)).collect();
+    let links: Vec<String> = (0..3).map(|hop| link(dice, hop)).collect();
+    let demands: Vec<String> = paths.into_iter().map(|path| demand(dice, path)).collect();
     let sizes = dice.pick(&["kept", "kept", "kept", "redrawn"]);
     format!(
         "[network]\npacket_size = {size}\nsizes = '{sizes}'\nlinks = [\n{}]\ndemands = [\n{}]\n",

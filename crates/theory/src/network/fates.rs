@@ -4,8 +4,8 @@
 //! comes back for ever. A task of a fork may also be withdrawn.
 
 use super::layout::Network;
-use crate::single::discipline::{preempts, shares_servers};
-use kendall_model::{Discipline, Retry, Step};
+use crate::single::discipline::{goes_by_size, preempts, shares_servers};
+use kendall_model::{Retry, Step};
 
 impl Network<'_> {
     /// Whether a customer can find the station full, and not be blocked.
@@ -87,19 +87,10 @@ impl Network<'_> {
     /// Whether a customer's own size can decide if its try fails.
     pub fn selects_by_size(&self, node: usize) -> bool {
         let Some(index) = self.nodes[node].station else { return false };
-        let by_order = match self.discipline(index) {
-            Discipline::ShortestJobFirst
-            | Discipline::LongestJobFirst
-            | Discipline::WeightedFairQueueing
-            | Discipline::DeficitRoundRobin => self.can_abandon(node),
-            Discipline::ShortestRemainingTime => self.can_abandon(node) || self.can_balk(node),
-            Discipline::Fifo
-            | Discipline::Lifo
-            | Discipline::Random
-            | Discipline::Priority
-            | Discipline::PreemptivePriority
-            | Discipline::ProcessorSharing => false,
-        };
+        let discipline = self.discipline(index);
+        // Only one who would have to wait can balk, which under preemption depends on its size.
+        let may_leave = self.can_abandon(node) || preempts(discipline) && self.can_balk(node);
+        let by_order = goes_by_size(discipline) && may_leave;
         by_order || self.limits_sizes(node)
     }
 

@@ -8,6 +8,7 @@ use crate::overload::Overload;
 use crate::single::discipline::{ignores_class_and_size, shares_servers};
 use crate::single::{common_value, exponential_mean};
 use kendall_model::{Discipline, Distribution, Step};
+use std::collections::HashMap;
 
 /// Nelson and Tantawi fitted their approximation up to this many tasks, to within this factor.
 const MOST_TASKS: usize = 32;
@@ -26,25 +27,29 @@ fn tasks<'a>(network: &'a Network, fork: usize) -> impl Iterator<Item = usize> +
     network.nodes[fork].onward.iter().map(|&(task, _)| task)
 }
 
+fn stations_of(network: &Network, fork: usize) -> Vec<usize> {
+    let mut stations: Vec<usize> = tasks(network, fork).map(|task| network.place(task)).collect();
+    stations.sort_unstable();
+    stations
+}
+
 /// The mean time from each fork to its join, by junction, without the `delay` of its stations.
 pub(super) fn sojourns(network: &Network, traffic: &Traffic) -> Vec<Figure> {
     let mut times = vec![Figure::UNKNOWN; network.nodes.len()];
+    let mut known: HashMap<Vec<usize>, Option<Figure>> = HashMap::new();
     for (fork, _) in forks(network) {
-        times[fork] = among_equals(network, traffic, fork).unwrap_or(Figure::UNKNOWN);
+        let time = known
+            .entry(stations_of(network, fork))
+            .or_insert_with_key(|stations| among_equals(network, traffic, stations));
+        times[fork] = time.unwrap_or(Figure::UNKNOWN);
     }
     times
 }
 
 /// For equal M/M/1 stations whose only customers are the tasks of Poisson forks among all of them.
 /// It is exact for two (Flatto and Hahn), and Nelson and Tantawi's approximation for more.
-fn among_equals(network: &Network, traffic: &Traffic, fork: usize) -> Option<Figure> {
-    let stations_of = |fork: usize| {
-        let mut stations: Vec<usize> =
-            tasks(network, fork).map(|task| network.place(task)).collect();
-        stations.sort_unstable();
-        stations
-    };
-    let stations = Some(stations_of(fork)).filter(|stations| stations.len() <= MOST_TASKS)?;
+fn among_equals(network: &Network, traffic: &Traffic, stations: &[usize]) -> Option<Figure> {
+    (stations.len() <= MOST_TASKS).then_some(())?;
     let is_plain = |&station: &usize| {
         traffic.isolated[station].is_some()
             && network.servers(station) == 1.0
@@ -57,7 +62,9 @@ fn among_equals(network: &Network, traffic: &Traffic, fork: usize) -> Option<Fig
             && network.is_open(v)
             && traffic.poisson[v]
             && !network.can_fail(v)
-            && network.nodes[v].junction.is_some_and(|other| stations_of(other) == stations)
+            && network.nodes[v]
+                .junction
+                .is_some_and(|other| stations_of(network, other) == stations)
     };
     (stations.iter().all(is_plain) && visits().all(is_like_task)).then_some(())?;
     common_value(visits().map(|v| Some(network.delay(v))))?;

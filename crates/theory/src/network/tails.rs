@@ -216,8 +216,8 @@ fn is_swamped(network: &Network, traffic: &Traffic, station: usize) -> bool {
         let factor = 1.0 + long.min(streams) / streams * off.mean() / on.mean();
         let surge = |v: usize| if v == node { (factor, factor) } else { (1.0, 1.0) };
         visit.is_first()
-            && traffic.load_of(network, station, surge).0 > 1.0 + CRITICAL
             && long >= 1.0
+            && traffic.load_of(network, station, surge).0 > 1.0 + CRITICAL
     };
     network.discipline(station) == Discipline::Fifo
         && !network.has_skills[station]

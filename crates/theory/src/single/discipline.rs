@@ -31,6 +31,15 @@ pub(crate) fn shares_servers(discipline: Discipline) -> bool {
     }
 }
 
+/// Whether the order of service depends on how long the services are.
+pub(crate) fn goes_by_size(discipline: Discipline) -> bool {
+    match discipline {
+        ShortestJobFirst | LongestJobFirst | ShortestRemainingTime => true,
+        WeightedFairQueueing | DeficitRoundRobin => true,
+        Fifo | Lifo | Random | Priority | PreemptivePriority | ProcessorSharing => false,
+    }
+}
+
 /// Whether a service, once begun, can be stopped or slowed.
 pub(crate) fn interrupts(discipline: Discipline) -> bool {
     preempts(discipline) || shares_servers(discipline)

@@ -94,3 +94,9 @@ fn an_uncertain_wait_that_is_small_does_not_hide_the_total() {
     assert_eq!(solved.get(SECOND, Wait), None);
     assert!(solved.approximate(System, Wait, "QNA") > solved.exact(FIRST, Wait));
 }
+
+#[test]
+fn a_loss_is_not_estimated_where_the_short_go_first() {
+    let short_first = room(3, under(Discipline::ShortestRemainingTime, exp(1.0)));
+    assert!(solve(&model([poisson(0.45, &[0])], [short_first])).get(FIRST, PLoss).is_none());
+}

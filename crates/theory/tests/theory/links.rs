@@ -103,7 +103,7 @@ fn a_buffer_for_one_size_is_a_room() {
     for buffer in [0.3, 0.35, 0.399] {
         close(link(constant(0.1), buffer).exact(System, PLoss), 0.09135617571);
     }
-    assert!(link(exp(0.1), 0.3).0.predictions.is_empty());
+    assert!(link(exp(0.1), 0.3).0.predictions.iter().all(|found| found.key.metric == Hops));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::{Calculus, Flow};
 use crate::single::discipline::interrupts;
 use kendall_model::Discipline;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// Loads and counts that are out by less than this share are taken to be rounded.
 const ROUNDING: f64 = 1e-12;
@@ -32,9 +32,11 @@ pub(super) struct Backlog {
     pub number: f64,
 }
 
-/// A station that several flows share. All but the backlog holds only under FIFO.
+/// A station that several flows share.
 pub(super) struct Shared {
     pub backlog: Backlog,
+    /// Whether services start in order of arrival. If not, only the backlog holds.
+    pub is_in_turn: bool,
     pub delay: f64,
     pub parts: BTreeMap<usize, Part>,
 }
@@ -53,13 +55,42 @@ struct Demand {
     nodes: usize,
 }
 
+/// The sources that share a station by weight.
+pub(super) struct Rivals {
+    weights: f64,
+    quantum: f64,
+    /// The longest service of all, and the sum over the sources of the longest of each.
+    longest: f64,
+    longest_of_each: f64,
+    /// The number of each source's nodes at the station.
+    ways: HashMap<usize, usize>,
+}
+
 impl Calculus<'_> {
+    pub(super) fn find_rivals(&self, station: usize) -> Rivals {
+        let (network, mut ways) = (self.network, HashMap::new());
+        let mut longest: BTreeMap<usize, f64> = BTreeMap::new();
+        for &node in &network.visits[station] {
+            let class = network.nodes[node].class;
+            *ways.entry(class).or_default() += 1;
+            let most = longest.entry(class).or_default();
+            *most = most.max(self.services[node].1);
+        }
+        Rivals {
+            weights: longest.keys().map(|&class| network.model.sources[class].weight).sum(),
+            quantum: network.model.quantum(station),
+            longest: longest.values().copied().fold(0.0, f64::max),
+            longest_of_each: longest.values().sum(),
+            ways,
+        }
+    }
+
     /// `None` if the flows can overload the station, or it has several servers but not one for all.
     pub(super) fn shared(&self, station: usize) -> Option<Shared> {
         let network = self.network;
         let mut demands: BTreeMap<usize, Demand> = BTreeMap::new();
         for &node in &network.visits[station] {
-            let (least, most) = self.services(node);
+            let (least, most) = self.services[node];
             for &flow in &self.arriving[node] {
                 let none = Demand { load: 0.0, services: (least, most), nodes: 0 };
                 let demand = demands.entry(flow).or_insert(none);
@@ -108,7 +139,8 @@ impl Calculus<'_> {
             let leaving = Flow { burst: flow.burst + ahead + most - least, ..flow };
             (index, Part { leaving, guarantee: guarantee.filter(|_| own.nodes == 1) })
         };
-        Some(Shared { backlog, delay, parts: demands.iter().map(part).collect() })
+        let is_in_turn = is_alone || discipline == Discipline::Fifo;
+        Some(Shared { backlog, is_in_turn, delay, parts: demands.iter().map(part).collect() })
     }
 
     /// The passage of `node` through fair queueing, and the flow that leaves. `None` if its source's
@@ -117,23 +149,17 @@ impl Calculus<'_> {
         let network = self.network;
         let &[flow] = &self.arriving[node][..] else { return None };
         let (flow, class) = (self.flows[flow], network.nodes[node].class);
-        let mut longest: BTreeMap<usize, f64> = BTreeMap::new();
-        for &other in network.visits[station].iter().filter(|&&other| other != node) {
-            let most = longest.entry(network.nodes[other].class).or_default();
-            *most = most.max(self.services(other).1);
-        }
-        let weight = |class: usize| network.model.sources[class].weight;
-        let others: f64 = longest.keys().map(|&class| weight(class)).sum();
-        let rate = weight(class) / (weight(class) + others) / self.work_per_token(&flow, node);
-        let (least, most) = self.services(node);
+        let (weight, rivals) = (network.model.sources[class].weight, &self.rivals[&station]);
+        let rate = weight / rivals.weights / self.work_per_token(&flow, node);
+        let least = self.services[node].0;
         let latency = match network.discipline(station) {
             // It is at most one packet behind a server that is shared like a fluid (Parekh and Gallager).
-            Discipline::WeightedFairQueueing => longest.values().copied().fold(most, f64::max),
-            // Each other source may get one turn more, and spend what it had saved for its packet.
-            _ => most + others * network.model.quantum(station) + longest.values().sum::<f64>(),
+            Discipline::WeightedFairQueueing => rivals.longest,
+            // Its own last packet may be under way. Each other source may get one turn more, and
+            // spend what it had saved for its packet.
+            _ => (rivals.weights - weight) * rivals.quantum + rivals.longest_of_each,
         };
-        let is_bounded =
-            rate >= 1.0 - ROUNDING && latency.is_finite() && !longest.contains_key(&class);
+        let is_bounded = rate >= 1.0 - ROUNDING && latency.is_finite() && rivals.ways[&class] == 1;
         let passage = Passage {
             delay: flow.burst / rate + latency,
             guarantee: Some(Guarantee { rate, latency }),

@@ -12,8 +12,8 @@ mod hop;
 use super::layout::Network;
 use crate::prediction::Prediction;
 use crate::single::extremes;
-use hop::{Backlog, Passage};
-use kendall_model::{Discipline, Distribution, Metric, ResultKey, Scope, TheoryKind};
+use hop::{Backlog, Passage, Rivals};
+use kendall_model::{Distribution, Metric, ResultKey, Scope, TheoryKind};
 use std::collections::HashMap;
 
 const NAME: &str = "network calculus";
@@ -37,8 +37,10 @@ struct Calculus<'a> {
     /// For each node, the flows that reach it, and the number of ways to it that are not yet bounded.
     arriving: Vec<Vec<usize>>,
     unbounded_ways: Vec<usize>,
-    /// The largest packet that can reach each node, in bits.
-    largest: Vec<f64>,
+    /// The least and the most service at each node.
+    services: Vec<(f64, f64)>,
+    /// By station, where the discipline goes by weight.
+    rivals: HashMap<usize, Rivals>,
     passages: Vec<Option<Passage>>,
     backlogs: Vec<Option<Backlog>>,
     /// The nodes whose arrivals have just been bounded in full.
@@ -87,12 +89,16 @@ impl<'a> Calculus<'a> {
             flows: Vec::new(),
             arriving: vec![Vec::new(); count],
             unbounded_ways,
-            largest: largest_packets(network),
+            services: extreme_services(network),
+            rivals: HashMap::new(),
             passages: vec![None; count],
             backlogs: vec![None; network.visits.len()],
             ready: Vec::new(),
         };
         for station in network.stations() {
+            if network.discipline(station).goes_by_weight() {
+                calculus.rivals.insert(station, calculus.find_rivals(station));
+            }
             if let Some(flow) = calculus.leaving_bucket(station) {
                 let flow = calculus.add(flow);
                 network.visits[station].iter().for_each(|&node| calculus.send(node, &[flow]));
@@ -151,18 +157,11 @@ impl<'a> Calculus<'a> {
             && !self.changes_by_period(station)
     }
 
-    /// The least and the most service at `node`.
-    fn services(&self, node: usize) -> (f64, f64) {
-        let Some(service) = self.network.service(node) else { return (0.0, f64::INFINITY) };
-        let (least, most) = extremes(service);
-        (least, kept_bandwidth(service).map_or(most, |rate| most.min(self.largest[node] / rate)))
-    }
-
     fn leaving_bucket(&self, station: usize) -> Option<Flow> {
         let (network, visits) = (self.network, &self.network.visits[station]);
         let burst =
             network.model.stations[station].bucket.filter(|_| !self.changes_by_period(station))?;
-        let costs = visits.iter().map(|&node| self.services(node));
+        let costs = visits.iter().map(|&node| self.services[node]);
         let (least, most) = costs.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let bandwidth = |&node: &usize| network.service(node).and_then(kept_bandwidth);
         let first = bandwidth(&visits[0]);
@@ -175,8 +174,8 @@ impl<'a> Calculus<'a> {
         let here = self.network.service(node).and_then(kept_bandwidth);
         match flow.bandwidth.zip(here).filter(|_| !self.network.nodes[node].is_task()) {
             Some((tokens, link)) => tokens / link,
-            None if self.services(node).1 == 0.0 => 0.0,
-            None => self.services(node).1 / flow.cost.0,
+            None if self.services[node].1 == 0.0 => 0.0,
+            None => self.services[node].1 / flow.cost.0,
         }
     }
 
@@ -207,7 +206,7 @@ impl<'a> Calculus<'a> {
 
     /// Bounds a source that has a share of its own at the station, whatever the others do.
     fn pass_by_weight(&mut self, station: usize, node: usize) {
-        if self.network.discipline(station).goes_by_weight()
+        if self.rivals.contains_key(&station)
             && let Some((passage, leaving)) = self.by_weight(station, node)
         {
             self.passages[node] = Some(passage);
@@ -222,7 +221,7 @@ impl<'a> Calculus<'a> {
         let Some(shared) = self.shared(station) else { return };
         self.backlogs[station] = Some(shared.backlog);
         let is_bucket = network.model.stations[station].bucket.is_some();
-        if network.discipline(station) != Discipline::Fifo && network.servers(station).is_finite() {
+        if !shared.is_in_turn {
             return;
         }
         let mut renamed = HashMap::new();
@@ -252,6 +251,21 @@ fn kept_bandwidth(service: &Distribution) -> Option<f64> {
     } else {
         None
     }
+}
+
+fn extreme_services(network: &Network) -> Vec<(f64, f64)> {
+    // By address, as a long list of values is slow to search.
+    let mut known: HashMap<*const Distribution, (f64, f64)> = HashMap::new();
+    let mut find = |of: &Distribution| *known.entry(of).or_insert_with(|| extremes(of));
+    let of_node = |(node, largest): (usize, f64)| match network.service(node) {
+        Some(Distribution::Transmission { size, bandwidth }) => {
+            let (least, most) = find(size);
+            (least / bandwidth, most.min(largest) / bandwidth)
+        }
+        Some(service) => find(service),
+        None => (0.0, 0.0),
+    };
+    largest_packets(network).into_iter().enumerate().map(of_node).collect()
 }
 
 /// For each node, the most bits that a packet can have after the buckets that it has passed.

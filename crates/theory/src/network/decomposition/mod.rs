@@ -13,7 +13,10 @@ pub(super) use ranges::{Range, Ranges};
 use super::erlang;
 use super::layout::Network;
 use super::traffic::Traffic;
-use crate::single::{self, discipline::shares_servers};
+use crate::single::{
+    self,
+    discipline::{goes_by_size, shares_servers},
+};
 use burstiness::NodeBurstiness;
 use kendall_model::{Pick, Station};
 use std::collections::BTreeMap;
@@ -216,6 +219,7 @@ impl Decomposition<'_> {
             || serves.is_some()
             || network.blocks(index)
             || buffer.is_some()
+            || network.can_fill(index) && goes_by_size(network.discipline(index))
             || !network.has_plain_servers(index)
             || network.discipline(index).goes_by_weight()
             || visits.iter().any(|&v| !is_described(network, v))
