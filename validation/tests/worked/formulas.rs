@@ -67,7 +67,8 @@ fn compare_values(experiment: &Experiment) -> (usize, Vec<String>) {
     let (mut close, mut faults) = (0, Vec::new());
     for row in &point.results {
         let (Some(theory), Some(value)) = (row.theory, row.simulated) else { continue };
-        let Some(width) = row.half_width.or((theory == 0.0).then_some(0.0)) else { continue };
+        let is_impossible = theory == 0.0 && !row.name.metric.is_quantile();
+        let Some(width) = row.half_width.or(is_impossible.then_some(0.0)) else { continue };
         // The interval of a value that rests on few events is skewed, and too short on one side.
         let noise = MOST_HALF_WIDTHS * width * if width < 0.1 * value { 1.0 } else { 2.0 };
         let agrees = match row.theory_kind {
