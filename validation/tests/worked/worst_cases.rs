@@ -88,10 +88,11 @@ fn no_random_run_exceeds_a_bound() {
     let run = "[run]\nmax_states = 0\nhorizon = 600\nreplications = 2";
     let load = |seed: u64| [0.5, 0.8, 2.0][seed as usize % 3];
     check_many(80, 1.0, |seed| mixtures::of_links(seed, load(seed)) + run, compare);
-    // The same stations as in the other mixtures, behind a shaper that all sources share.
+    // The same stations as in the other mixtures, with bounded times, behind a shared shaper.
     let shaped = |seed: u64| {
         let text =
             mixtures::of_stations(seed, load(seed)).replace("route = [", "route = ['shaper', ");
+        let text = text.replace("'exponential', mean", "'uniform', min = 0.25, max");
         format!("{text}[station.shaper]\ntokens = {{ rate = 0.4, burst = 3.5 }}\n{run}")
     };
     check_many(80, 0.1, shaped, compare);
