@@ -4,11 +4,11 @@ use crate::{row, run};
 use kendall_model::matrix;
 
 /// The reachable states of a chain, each with its long-run share of time.
-struct Chain<S>(Vec<(S, f64)>);
+pub struct Chain<S>(Vec<(S, f64)>);
 
 impl<S: Copy + PartialEq> Chain<S> {
     /// `moves` gives the states that can follow one, with their rates.
-    fn solve(start: S, moves: impl Fn(S) -> Vec<(S, f64)>) -> Self {
+    pub fn solve(start: S, moves: impl Fn(S) -> Vec<(S, f64)>) -> Self {
         let (mut states, mut edges, mut from) = (vec![start], Vec::new(), 0);
         while from < states.len() {
             for (next, rate) in moves(states[from]) {
@@ -26,7 +26,7 @@ impl<S: Copy + PartialEq> Chain<S> {
         Self(states.into_iter().zip(matrix::stationary(&generator)).collect())
     }
 
-    fn mean<T: Into<f64>>(&self, of: impl Fn(S) -> T) -> f64 {
+    pub fn mean<T: Into<f64>>(&self, of: impl Fn(S) -> T) -> f64 {
         self.0.iter().map(|&(state, share)| share * of(state).into()).sum()
     }
 }

@@ -23,6 +23,8 @@ mod routing;
 mod shapers;
 mod skew;
 mod solver;
+mod solver_behaviours;
+mod solver_by_hand;
 mod solver_periods;
 mod solver_values;
 mod steps;

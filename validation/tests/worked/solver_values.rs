@@ -5,13 +5,13 @@ use kendall_model::TheoryKind;
 use kendall_results::Point;
 use kendall_scenario::Scenario;
 
-fn solve(text: &str) -> Point {
+pub fn solve(text: &str) -> Point {
     let scenario = Scenario::from_text(text, "chain.toml", ".".as_ref()).unwrap();
     kendall_validation::solve(&scenario.resolve(&scenario.points().unwrap()[0]).unwrap())
 }
 
 #[track_caller]
-fn assert_exact(text: &str, expected: &[(&str, f64)]) {
+pub fn assert_exact(text: &str, expected: &[(&str, f64)]) {
     let point = solve(text);
     for &(name, value) in expected {
         let row = row(&point, name);
@@ -20,11 +20,11 @@ fn assert_exact(text: &str, expected: &[(&str, f64)]) {
     }
 }
 
-fn poisson(name: &str, rate: f64, keys: &str) -> String {
+pub fn poisson(name: &str, rate: f64, keys: &str) -> String {
     format!("[source.{name}]\narrivals = {{ process = 'poisson', rate = {rate} }}\n{keys}\n")
 }
 
-fn exponential(name: &str, rate: f64, keys: &str) -> String {
+pub fn exponential(name: &str, rate: f64, keys: &str) -> String {
     format!("[station.{name}]\nservice = {{ dist = 'exponential', rate = {rate} }}\n{keys}\n")
 }
 

@@ -17,6 +17,7 @@ pub struct Bounded {
 
 impl Bounded {
     pub const ZERO: Self = Self { value: 0.0, error: 0.0 };
+    pub const UNKNOWN: Self = Self { value: 0.0, error: f64::INFINITY };
 
     pub fn given(value: f64) -> Self {
         Self { value, error: 0.0 }
@@ -57,7 +58,7 @@ impl Div for Bounded {
     fn div(self, divisor: Self) -> Self {
         let least = divisor.value - divisor.error;
         if least <= 0.0 {
-            return Self { value: 0.0, error: f64::INFINITY };
+            return Self::UNKNOWN;
         }
         let value = self.value / divisor.value;
         Self { value, error: (self.error + value * divisor.error) / least }

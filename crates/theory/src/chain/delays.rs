@@ -47,8 +47,9 @@ impl Follower<'_, '_> {
             (0..rules.sources.len()).filter_map(|s| self.journey(s)).collect();
         let is_whole = journeys.len() == routes.entries.len();
         // If each customer makes one visit to one station, its visits are the system's journeys.
-        let only_visit =
-            is_whole && routes.stops.iter().all(|stop| stop.is_first) && rules.stations.len() == 1;
+        let only_visit = is_whole
+            && routes.stops.iter().all(|stop| stop.is_first && !routes.can_retry(stop))
+            && rules.stations.len() == 1;
         let mut shared = vec![Scope::System; usize::from(is_whole)];
         if only_visit && journeys.iter().all(|journey| journey.delay == 0.0) {
             shared.push(Scope::Station(rules.stations[0].index));
@@ -200,9 +201,23 @@ impl Follower<'_, '_> {
         let mut give = |metric, at, value| values.push((ResultKey::new(scope, metric, at), value));
         give(Metric::Wait, None, total(&|s| s.time_of_served[0]) / served);
         give(Metric::Sojourn, None, (total(&|s| s.time_of_served[1]) + propagating) / served);
+        let (routes, stops) = (self.routes, results.stops(scope));
+        let is_station = matches!(scope, Scope::Station(_));
+        let retries = !is_station && stops.iter().any(|stop| routes.can_retry(stop));
+        let has_forks = !is_station && stops.iter().any(|stop| stop.is_task());
+        // Little's law, as the ledger cannot tell at a fork who is waiting.
+        if has_forks && !stops.iter().any(|stop| routes.loses_midway(stop)) {
+            give(Metric::Queue, None, total(&|s| s.time_of_served[0]));
+        }
         // Classes that the chain does not tell apart get these only from here.
         if class_of(scope).is_some() && propagating == Bounded::ZERO {
-            give(Metric::Queue, None, total(&|s| s.time_of_all[0]));
+            // At a fork only one task is followed.
+            if !has_forks {
+                give(Metric::Queue, None, total(&|s| s.time_of_all[0]));
+                if retries {
+                    give(Metric::Retries, None, total(&|s| s.returns) / arrived);
+                }
+            }
             give(Metric::Number, None, total(&|s| s.time_of_all[1]));
             give(Metric::Throughput, None, served);
             for (metric, rate) in
@@ -227,15 +242,15 @@ impl Follower<'_, '_> {
                 let known = quantiles.iter().filter(|known| known.0 == (clock, share));
                 known.for_each(|known| give(quantile, Some(share), known.1));
             }
-            // Of those who are refused midway, it is not known how many had waited.
-            let refuses_midway = !matches!(scope, Scope::Station(_))
-                && results
-                    .stops(scope)
-                    .iter()
-                    .any(|stop| !stop.is_first && self.routes.can_refuse(stop));
-            if clock == 0 && !refuses_midway {
+            // Of those who are refused midway, or withdrawn, it is not known how many had waited.
+            let is_unclear = |stop: &&Stop| match is_station {
+                true => routes.can_be_withdrawn(stop),
+                false => (!stop.is_first || stop.is_task()) && routes.can_lose(stop),
+            };
+            if clock == 0 && !stops.iter().any(is_unclear) {
                 let waited: Bounded = mixture.tails.iter().map(|tail| tail.beyond(0.0)).sum();
-                give(Metric::PWait, None, (waited + abandoned) / arrived);
+                let in_vain = if retries { total(&|s| s.refused_later) } else { Bounded::ZERO };
+                give(Metric::PWait, None, (waited + abandoned + in_vain) / arrived);
             }
         }
         values

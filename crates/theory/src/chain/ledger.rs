@@ -29,6 +29,8 @@ pub struct Ledger {
     rows: BTreeMap<(usize, Option<usize>), Row>,
     /// By class: the rate at which customers set out, and the number at the door.
     sources: BTreeMap<usize, [Bounded; 2]>,
+    /// By team: its busy servers, and its throughput.
+    teams: BTreeMap<usize, [Bounded; 2]>,
     /// The stations at which all who wait at all do so from the moment they arrive.
     counts_delays: Vec<usize>,
 }
@@ -40,7 +42,19 @@ fn is_possible(routes: &Routes, stop: &Stop, tally: Tally) -> bool {
         && routes.model.stations[stop.station].waiting_room != Some(0);
     match tally {
         Tally::Present | Tally::Arrived | Tally::Served => true,
-        Tally::Queued => routes.has_line(stop.station) || shares || routes.is_held(stop.station),
+        Tally::Queued => {
+            routes.has_line(stop.station)
+                || shares
+                || routes.is_held(stop.station)
+                || routes.has_outages(stop.station)
+        }
+        Tally::Customers | Tally::Hops => true,
+        Tally::Waiting => {
+            !stop.is_task() && (is_possible(routes, stop, Tally::Queued) || routes.can_retry(stop))
+        }
+        Tally::Lost => routes.can_lose(stop) || routes.can_be_let_down(stop),
+        Tally::GaveUp => routes.can_give_up(stop),
+        Tally::Returned => routes.can_retry(stop),
         Tally::Delayed => routes.has_line(stop.station),
         Tally::Refused => routes.can_refuse(stop),
         Tally::Abandoned => routes.can_abandon(stop),
@@ -61,7 +75,10 @@ impl Ledger {
         }
         for station in routes.stations() {
             let stops = &routes.stops_at[station];
-            if stops.len() > 1 && !poisson.passes[station] {
+            let is_own_count = |stop: &Stop| stop.is_task() || routes.can_retry(stop);
+            if stops.len() > 1 && !poisson.passes[station]
+                || routes.visits(station).any(is_own_count)
+            {
                 continue;
             }
             let flow = |stop: usize| if stops.len() == 1 { 1.0 } else { poisson.flows[stop] };
@@ -113,10 +130,17 @@ impl Ledger {
                 let row = Tally::ALL.map(|tally| {
                     let visitors =
                         station.visitors.iter().filter(|v| class.is_none() || v.1 == class);
-                    let at = |kind| {
-                        alike.iter().map(move |&station| Counter::At { station, kind, tally })
-                    };
-                    let total: Bounded = visitors.flat_map(|visitor| at(visitor.0)).map(rate).sum();
+                    let mut total = Bounded::ZERO;
+                    for &(kind, _) in visitors {
+                        let adds = |other: &Tally| {
+                            *other == tally
+                                || other.also(&rules.kinds[usize::from(kind)]) == Some(tally)
+                        };
+                        for tally in Tally::ALL.into_iter().filter(adds) {
+                            let at = |&station: &usize| rate(Counter::At { station, kind, tally });
+                            total = alike.iter().map(at).fold(total, |sum, more| sum + more);
+                        }
+                    }
                     let mut stops =
                         routes.visits(station.index).filter(|s| class.is_none_or(|c| c == s.class));
                     match total == Bounded::ZERO
@@ -128,9 +152,19 @@ impl Ledger {
                 });
                 ledger.rows.insert((station.index, class), Row(row));
             }
-            let waits_later =
-                station.is_held || matches!(station.order, Order::Preemptive | Order::Sharing);
-            ledger.counts_delays.extend((!waits_later).then_some(station.index));
+            let waits_later = station.is_held
+                || station.outages.is_some()
+                || matches!(station.order, Order::Preemptive | Order::Sharing);
+            // A task that is withdrawn as soon as it is sent joins the line, but does not wait.
+            let waits_no_time = routes.visits(station.index).any(|s| routes.can_be_let_down(s));
+            ledger.counts_delays.extend((!waits_later && !waits_no_time).then_some(station.index));
+            for (own, team) in (0..).zip(station.teams.clone()) {
+                let has_work = rules.kinds_at(number).any(|kind| kind.suits(own));
+                let row = [Counter::TeamBusy(team), Counter::TeamServed(team)].map(rate);
+                let row =
+                    row.map(|own| if own == Bounded::ZERO && has_work { unseen } else { own });
+                ledger.teams.insert(rules.teams[team].index, row);
+            }
         }
         for (number, source) in rules.sources.iter().enumerate() {
             let row = [Counter::Entered(number), Counter::AtDoor(number)].map(rate);
@@ -139,9 +173,25 @@ impl Ledger {
         ledger
     }
 
+    /// A part that has only some tasks of a fork knows nothing of their customers.
+    pub fn forget_split_forks(&mut self, rules: &Rules, routes: &Routes) {
+        use Tally::*;
+        let is_outside = |stop: &Stop| rules.station_number(stop.station).is_none();
+        let inside = rules.stations.iter().flat_map(|station| routes.visits(station.index));
+        for stop in inside.filter(|stop| stop.is_task() && routes.siblings(stop).any(is_outside)) {
+            for class in [None, Some(stop.class)] {
+                let Some(row) = self.rows.get_mut(&(stop.station, class)) else { continue };
+                for tally in [Exited, Customers, Waiting, Hops, Lost, GaveUp] {
+                    row.0[tally as usize] = Bounded::UNKNOWN;
+                }
+            }
+        }
+    }
+
     /// The tallies that results are made of.
     pub fn totals(&self) -> Vec<Bounded> {
-        self.rows.values().flat_map(|row| row.0).collect()
+        let teams = self.teams.values().flatten().copied();
+        self.rows.values().flat_map(|row| row.0).chain(teams).collect()
     }
 
     /// Whether customers of every class go on being served at each station of the part. They are
@@ -169,7 +219,7 @@ impl Ledger {
         self.rows.contains_key(&(station, class))
     }
 
-    /// Offers the means of the stations of one part.
+    /// Offers the means of the stations and teams of one part.
     pub fn offer_stations(
         &self,
         rules: &Rules,
@@ -191,10 +241,16 @@ impl Ledger {
                 offer(Metric::PWait, row[Tally::Delayed] / row[Tally::Arrived]);
             }
             // Little's law, if all the time spent is that of customers who are served.
-            if is_steady && !routes.visits(station).any(|stop| routes.can_abandon(stop)) {
+            let leaves_early = |stop| routes.can_abandon(stop) || routes.can_be_withdrawn(stop);
+            if is_steady && !routes.visits(station).any(leaves_early) {
                 offer(Metric::Sojourn, row[Tally::Present] / row[Tally::Served]);
                 offer(Metric::Wait, row[Tally::Queued] / row[Tally::Served]);
             }
+        }
+        for team in &rules.teams {
+            let ([busy, served], scope) = (self.teams[&team.index], Scope::Team(team.index));
+            results.offer(scope, Metric::Utilization, None, busy * (team.servers as f64).recip());
+            results.offer(scope, Metric::Throughput, None, served);
         }
     }
 
@@ -223,25 +279,30 @@ impl Ledger {
         let propagating: Bounded =
             rows.iter().zip(delays).map(|(row, delay)| row[Tally::Served] * delay).sum();
         let (number, queue) =
-            (total(Tally::Present) + at_door + propagating, total(Tally::Queued) + at_door);
+            (total(Tally::Customers) + at_door + propagating, total(Tally::Waiting) + at_door);
+        // Whether a task's service is its customer's is not known until the join.
+        let queue =
+            if routes.stops_of(class).any(Stop::is_task) { Bounded::UNKNOWN } else { queue };
 
         let mut offer = |metric, value| results.offer(scope, metric, None, value);
         offer(Metric::Queue, queue);
-        offer(Metric::PLoss, total(Tally::Refused) / entered);
-        offer(Metric::PAbandon, total(Tally::Abandoned) / entered);
+        offer(Metric::PLoss, total(Tally::Lost) / entered);
+        offer(Metric::PAbandon, total(Tally::GaveUp) / entered);
+        offer(Metric::Retries, total(Tally::Returned) / entered);
         if is_steady || propagating == Bounded::ZERO {
             offer(Metric::Number, number);
             offer(Metric::Throughput, total(Tally::Exited));
         }
-        let visits_once =
-            routes.stops_of(class).all(|stop| stop.is_first) && at_door == Bounded::ZERO;
+        let is_only_visit =
+            |stop: &Stop| stop.is_first && !stop.is_task() && !routes.can_retry(stop);
+        let visits_once = routes.stops_of(class).all(is_only_visit) && at_door == Bounded::ZERO;
         if visits_once && stations.iter().all(|station| self.counts_delays.contains(station)) {
             offer(Metric::PWait, total(Tally::Delayed) / entered);
         }
         if is_steady && !routes.stops_of(class).any(|stop| routes.loses_midway(stop)) {
             offer(Metric::Sojourn, number / total(Tally::Exited));
             offer(Metric::Wait, queue / total(Tally::Exited));
-            offer(Metric::Hops, total(Tally::Served) / total(Tally::Exited));
+            offer(Metric::Hops, total(Tally::Hops) / total(Tally::Exited));
         }
         Some(())
     }
@@ -261,13 +322,14 @@ fn row_of(stop: &Stop, flow: f64, work: f64, routes: &Routes, results: &Results)
     // The subtraction would lose too many digits if nearly all were lost.
     let arrived = served / Some(1.0 - refused - abandoned).filter(|&share| share > 1e-3)?;
     Some(Row(Tally::ALL.map(|tally| match tally {
-        Tally::Present => Bounded::given(work * number),
-        Tally::Queued => Bounded::given(work * queue),
+        Tally::Present | Tally::Customers => Bounded::given(work * number),
+        Tally::Queued | Tally::Waiting => Bounded::given(work * queue),
         Tally::Arrived => Bounded::given(arrived),
-        Tally::Refused => Bounded::given(arrived * refused),
-        Tally::Abandoned => Bounded::given(arrived * abandoned),
-        Tally::Served => Bounded::given(served),
+        Tally::Refused | Tally::Lost => Bounded::given(arrived * refused),
+        Tally::Abandoned | Tally::GaveUp => Bounded::given(arrived * abandoned),
+        Tally::Served | Tally::Hops => Bounded::given(served),
         Tally::Exited => Bounded::given(served * stop.onward.chance_of_leaving()),
-        Tally::Busy | Tally::Delayed => Bounded { value: 0.0, error: f64::INFINITY },
+        Tally::Returned => Bounded::ZERO,
+        Tally::Busy | Tally::Delayed => Bounded::UNKNOWN,
     })))
 }

@@ -12,6 +12,7 @@ mod bounded;
 mod budget;
 mod delays;
 mod growth;
+mod hazards;
 mod ledger;
 mod linear;
 mod moves;
@@ -32,6 +33,6 @@ mod tails;
 mod tests;
 
 pub(crate) use budget::Budget;
+pub(crate) use hazards::possible_losses;
 pub use results::MARKOV_CHAIN;
-pub(crate) use routes::possible_losses;
 pub(crate) use solver::{Question, solve};

@@ -75,7 +75,8 @@ fn hash(state: &State) -> u32 {
         let station = place.station().unwrap_or(0) as u64;
         let who = u64::from(customer.kind) << 16 | u64::from(customer.phase);
         let flags = u64::from(customer.is_tagged) << 1 | u64::from(customer.is_preempted);
-        mix(mix(hash, who << 32 | u64::from(*count)), station << 2 | flags)
+        let ties = u64::from(customer.family) << 8 | u64::from(customer.team);
+        mix(mix(hash, who << 32 | u64::from(*count)), ties << 32 | station << 2 | flags)
     };
     (state.0.iter().fold(1, add) >> 32) as u32
 }

@@ -40,6 +40,11 @@ pub fn shares(
             let (mut pooled, mut number) = (vec![0; counted.pools.len()], 0);
             moves.for_each_present(&state, |presence| {
                 let place = (presence.station, presence.customer.kind);
+                let counts =
+                    if station.is_some() { presence.is_at_station } else { presence.is_customer };
+                if !counts {
+                    return;
+                }
                 if let Some(pool) = counted.pools.iter().position(|pool| pool.0 == place) {
                     pooled[pool] += presence.count as u64;
                 } else if station.is_none_or(|s| s == place.0) && counted.includes(&presence) {
@@ -109,12 +114,12 @@ impl<'a> Counted<'a> {
                 return None;
             }
             let is_own = |kind: u16| class.is_some() && station.visitors.contains(&(kind, class));
-            for &(_, pool) in station.pools.iter().filter(|pair| is_own(pair.0)) {
+            for pool in rules.pools_at(number) {
                 let mut chances = [0.0; 2];
                 for &(member, share) in &rules.kinds[pool as usize].members {
                     chances[usize::from(is_own(member))] += share;
                 }
-                if !pools.contains(&((number, pool), chances)) {
+                if chances[1] > 0.0 {
                     pools.push(((number, pool), chances));
                 }
             }
@@ -122,7 +127,8 @@ impl<'a> Counted<'a> {
         let waits_at_door =
             routes.entries.iter().any(|entry| routes.is_blocked_between_passes(entry.0));
         let room: f64 = routes.stations_of(class).into_iter().map(capacity).sum();
-        let most = if waits_at_door { f64::INFINITY } else { room };
+        let retries = routes.stops_of(class).any(|stop| routes.can_retry(stop));
+        let most = if waits_at_door || retries { f64::INFINITY } else { room };
 
         Some(Self { rules, stations: vec![None], class, pools, most })
     }

@@ -31,16 +31,20 @@ impl Influence {
                 affected_by[stop.station].extend(routes.blocks(next).then_some(next));
             }
         }
+        let withdrawn: Vec<bool> =
+            routes.stops.iter().map(|s| routes.can_be_withdrawn(s)).collect();
         let mut join_in_ring = |stations: Vec<usize>| {
             for (index, &station) in stations.iter().enumerate() {
                 affected_by[station].push(stations[(index + 1) % stations.len()]);
             }
         };
+        let is_withdrawn = |stop: usize| withdrawn[stop];
         let onward = routes.stops.iter().map(|stop| &stop.onward);
         for route in onward.chain(routes.entries.iter().map(|entry| &entry.1)) {
             match route.choice {
                 Choice::Chance | Choice::InTurn(_) => {}
-                Choice::Shortest { sample: _ } => {
+                Choice::Fork if !route.stops().any(is_withdrawn) => {}
+                Choice::Shortest { sample: _ } | Choice::Fork => {
                     join_in_ring(route.stops().map(|stop| routes.stops[stop].station).collect());
                 }
             }
@@ -164,16 +168,20 @@ fn is_reversible(routes: &Routes, index: usize) -> bool {
         when_full: _,
         next: _,
         delay: _,
-        outages: _,
-        starts_every: _,
-        teams: _,
-        bucket: _,
-        buffer: _,
+        outages,
+        starts_every,
+        teams,
+        bucket,
+        buffer,
         quantum: _,
         bandwidth: _,
     } = &routes.model.stations[index];
+    if outages.is_some() || !teams.is_empty() || starts_every.or(*bucket).or(*buffer).is_some() {
+        return false;
+    }
     let is_plain = |stop: &Stop| {
         let source = &routes.model.sources[stop.class];
+        // Patience, balking and retries only matter where a try can fail.
         let Source {
             name: _,
             origin: _,
@@ -187,7 +195,7 @@ fn is_reversible(routes: &Routes, index: usize) -> bool {
             retry: _,
         } = source;
         is_poisson_source(source)
-            && !routes.can_abandon(stop)
+            && !routes.can_fail(stop)
             && routes.service(stop).is_some_and(|service| service.is_independent())
     };
     let mut means =

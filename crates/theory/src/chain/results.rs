@@ -51,7 +51,15 @@ impl<'a> Results<'a> {
     }
 
     pub fn scopes(&self) -> Vec<Scope> {
-        self.journeys().into_iter().chain(self.routes.stations().map(Scope::Station)).collect()
+        let teams = self.routes.stations().flat_map(|station| self.teams_at(station));
+        let stations = self.routes.stations().map(Scope::Station);
+        self.journeys().into_iter().chain(stations).chain(teams).collect()
+    }
+
+    pub fn teams_at(&self, station: usize) -> impl Iterator<Item = Scope> + use<> {
+        let (model, count) = (self.routes.model, self.routes.model.stations[station].teams.len());
+        let first = if count > 0 { model.first_team(station) } else { 0 };
+        (first..first + count).map(Scope::Team)
     }
 
     pub fn get(&self, scope: Scope, metric: Metric) -> Option<f64> {
@@ -69,8 +77,7 @@ impl<'a> Results<'a> {
     /// Whether the scope has such a result, other than one that the model rules out.
     fn exists(&self, scope: Scope, metric: Metric) -> bool {
         match metric {
-            Metric::PLoss => self.stops(scope).iter().any(|stop| self.routes.can_refuse(stop)),
-            Metric::PAbandon => self.stops(scope).iter().any(|stop| self.routes.can_abandon(stop)),
+            Metric::PLoss | Metric::PAbandon => self.routes.may_count(scope, metric),
             _ => metric.applies_to(scope, self.routes.model),
         }
     }
@@ -92,6 +99,8 @@ impl<'a> Results<'a> {
         use Metric::*;
         self.lacks(scope, &[Number, Throughput, Utilization, PLoss, PAbandon])
             || self.is_steady && self.lacks(scope, &[Sojourn, Wait])
+            || self.lacks(scope, &[Retries])
+                && self.stops(scope).iter().any(|stop| self.routes.can_retry(stop))
     }
 
     pub fn lacks_numbers(&self, scope: Scope) -> bool {

@@ -1,6 +1,6 @@
-//! Where the customers of each class can go, and what can happen to them there.
+//! Where the customers of each class can go.
 
-use kendall_model::{Discipline, Distribution, Metric, Model, Origin, Pick, Scope, Servers, Step};
+use kendall_model::{Distribution, Model, Origin, OwnStep, Pick, Servers, Step};
 use std::collections::HashMap;
 
 /// A model with more stops than this is not looked into.
@@ -17,6 +17,8 @@ pub enum Choice {
     Shortest {
         sample: usize,
     },
+    /// No choice: a task goes to each.
+    Fork,
 }
 
 /// A choice among destinations, each with its probability if the choice is by chance.
@@ -30,6 +32,10 @@ pub struct Route<Destination> {
 pub struct Stop {
     pub class: usize,
     pub station: usize,
+    /// Its place in the route. Past the route, it is the length of the route.
+    pub step: usize,
+    /// If those who come here are the tasks of a fork: how many must be done.
+    pub join: Option<usize>,
     /// Whether customers come here straight from their source.
     pub is_first: bool,
     /// The next stop; `None` leaves the system.
@@ -47,6 +53,12 @@ pub struct Routes<'a> {
     pub crowds: Vec<f64>,
 }
 
+impl Stop {
+    pub fn is_task(&self) -> bool {
+        self.join.is_some()
+    }
+}
+
 impl Route<Option<usize>> {
     pub fn stops(&self) -> impl Iterator<Item = usize> {
         self.options.iter().filter_map(|option| option.0)
@@ -60,21 +72,6 @@ impl Route<Option<usize>> {
 impl<'a> Routes<'a> {
     /// `None` if the model is too large.
     pub fn new(model: &'a Model) -> Option<Self> {
-        let is_new = |source: &kendall_model::Source| {
-            !source.balk.is_empty() || source.retry.is_some() || !source.own_steps.is_empty()
-        };
-        let is_unknown = |station: &kendall_model::Station| {
-            station.outages.is_some()
-                || !station.teams.is_empty()
-                || station.starts_every.or(station.bucket).or(station.buffer).is_some()
-                || station.discipline.goes_by_weight()
-        };
-        let forks = |step: &Step| matches!(step, Step::Fork { .. });
-        if model.sources.iter().any(|source| is_new(source) || source.route.iter().any(forks))
-            || model.stations.iter().any(is_unknown)
-        {
-            return None;
-        }
         let (stops_at, crowds) = (vec![Vec::new(); model.stations.len()], Vec::new());
         let mut routes = Self { model, stops: Vec::new(), entries: Vec::new(), stops_at, crowds };
         for (class, _) in model.active_sources() {
@@ -113,7 +110,8 @@ impl<'a> Routes<'a> {
                 return Route { choice: Choice::Chance, options };
             };
             let choice = match *own {
-                Step::Station(_) | Step::Fork { .. } => Choice::Chance,
+                Step::Station(_) => Choice::Chance,
+                Step::Fork { among: _, join: _ } => Choice::Fork,
                 Step::Choice { pick, among: _ } => match pick {
                     Pick::Random | Pick::Shortest { sample: 1 } => Choice::Chance,
                     Pick::RoundRobin => Choice::InTurn((first + step) as u16),
@@ -130,7 +128,11 @@ impl<'a> Routes<'a> {
             }
             let onward = route_to(steps.len().min(step + 1), station, &mut places);
             self.stops_at[station].push(self.stops.len());
-            self.stops.push(Stop { class, station, is_first: step == 0, onward });
+            let join = steps.get(step).and_then(|own| match own {
+                Step::Fork { among: _, join } => Some(*join),
+                Step::Station(_) | Step::Choice { pick: _, among: _ } => None,
+            });
+            self.stops.push(Stop { class, station, step, join, is_first: step == 0, onward });
         }
         Some(())
     }
@@ -164,8 +166,20 @@ impl<'a> Routes<'a> {
         stations
     }
 
+    /// The service of this step alone, if it has one.
+    pub fn own_service(&self, stop: &Stop) -> Option<&'a Distribution> {
+        let OwnStep { priority: _, service } =
+            self.model.sources[stop.class].own_steps.get(&stop.step)?;
+        service.as_ref()
+    }
+
     pub fn service(&self, stop: &Stop) -> Option<&'a Distribution> {
-        self.model.service(stop.class, stop.station)
+        self.own_service(stop).or(self.model.service(stop.class, stop.station))
+    }
+
+    pub fn priority(&self, stop: &Stop) -> u32 {
+        let source = &self.model.sources[stop.class];
+        source.own_steps.get(&stop.step).and_then(|own| own.priority).unwrap_or(source.priority)
     }
 
     pub fn servers(&self, station: usize) -> f64 {
@@ -173,15 +187,6 @@ impl<'a> Routes<'a> {
             Servers::Finite(count) => f64::from(count),
             Servers::Infinite => f64::INFINITY,
         }
-    }
-
-    pub fn can_fill(&self, station: usize) -> bool {
-        let room = self.model.stations[station].waiting_room;
-        room.is_some_and(|room| self.crowds[station] > self.servers(station) + room as f64)
-    }
-
-    pub fn blocks(&self, station: usize) -> bool {
-        self.model.stations[station].blocks() && self.can_fill(station)
     }
 
     /// Whether the class is closed and starts its next pass without thinking.
@@ -200,62 +205,9 @@ impl<'a> Routes<'a> {
         onward.chain(first_step.iter().copied().filter(|_| restarts)).collect()
     }
 
-    /// Whether a full station downstream can keep customers on this one's servers.
-    pub fn is_held(&self, station: usize) -> bool {
-        let mut next = self.visits(station).flat_map(|stop| self.next_stations(stop));
-        next.any(|next| self.blocks(next))
-    }
-
-    pub fn can_refuse(&self, stop: &Stop) -> bool {
-        let from_outside = stop.is_first && !self.restarts_at_once(stop.class);
-        self.can_fill(stop.station) && (from_outside || !self.blocks(stop.station))
-    }
-
-    /// Whether a customer can have to wait for its service to start.
-    pub fn has_line(&self, index: usize) -> bool {
-        let station = &self.model.stations[index];
-        self.crowds[index] > self.servers(index)
-            && station.waiting_room != Some(0)
-            && station.discipline != Discipline::ProcessorSharing
-    }
-
-    pub fn can_abandon(&self, stop: &Stop) -> bool {
-        self.model.sources[stop.class].patience.is_some() && self.has_line(stop.station)
-    }
-
-    /// Whether the class can be blocked between one pass and the next. It is not specified to which
-    /// of the two that time belongs.
-    pub fn is_blocked_between_passes(&self, class: usize) -> bool {
-        let first_step = self.model.sources[class].route[0].stations();
-        self.restarts_at_once(class) && first_step.iter().any(|&station| self.blocks(station))
-    }
-
-    /// Whether a customer can be lost, or give up, after it has spent time in the system.
-    pub fn loses_midway(&self, stop: &Stop) -> bool {
-        self.can_abandon(stop) || !stop.is_first && self.can_refuse(stop)
-    }
-}
-
-/// Tells whether `p_loss`, or else `p_abandon`, may be above 0 in a scope.
-pub fn possible_losses(model: &Model) -> impl Fn(Scope, Metric) -> bool {
-    let routes = Routes::new(model);
-    let refuses = |station: &kendall_model::Station| {
-        station.waiting_room.is_some() || station.buffer.or(station.bucket).is_some()
-    };
-    let has_patience = model.sources.iter().any(|source| source.patience.is_some());
-    let has_room = has_patience
-        || model.stations.iter().any(refuses)
-        || model.sources.iter().any(|source| !source.balk.is_empty());
-    move |scope, metric| {
-        let is_refusal = metric == Metric::PLoss;
-        let Some(routes) = &routes else { return if is_refusal { has_room } else { has_patience } };
-        let loses =
-            |stop| if is_refusal { routes.can_refuse(stop) } else { routes.can_abandon(stop) };
-        match scope {
-            Scope::Station(station) => routes.visits(station).any(loses),
-            Scope::Source(class) => routes.stops_of(Some(class)).any(loses),
-            Scope::System => routes.stops_of(None).any(loses),
-            Scope::Team(_) => false,
-        }
+    /// The stops of the same step, `stop` included.
+    pub fn siblings(&self, stop: &Stop) -> impl Iterator<Item = &Stop> {
+        let step = stop.step;
+        self.stops_of(Some(stop.class)).filter(move |other| other.step == step)
     }
 }

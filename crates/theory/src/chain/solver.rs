@@ -115,6 +115,7 @@ impl Solver<'_> {
             !self.ledger.has(station, class_of(scope)) && self.results.lacks_means(scope)
         };
         self.results.is_wanting(Scope::Station(station))
+            || self.results.teams_at(station).any(|team| self.results.is_wanting(team))
             || sources.chain([Scope::System]).any(needs_tallies)
     }
 
@@ -196,7 +197,8 @@ impl Solver<'_> {
             numbers.chain(Ledger::from_chain(routes, solution, moves, &at_start).totals()).collect()
         })?;
 
-        let ledger = Ledger::from_chain(routes, &solution, &moves, &at_start);
+        let mut ledger = Ledger::from_chain(routes, &solution, &moves, &at_start);
+        ledger.forget_split_forks(&rules, routes);
         if !ledger.all_are_served() || self.question.may_deadlock && !solution.space.is_complete() {
             return Err(Declined::Unsuitable);
         }

@@ -164,15 +164,14 @@ impl Space {
     /// The rates among the rows. The chain ends where it leaks, where a tagged customer meets its
     /// fate, and where it would enter the row `stop_at`.
     pub fn rates(&self, stop_at: Option<usize>, moves: &Moves) -> Rates {
-        let fates = [Fate::Served, Fate::Refused, Fate::Abandoned];
-        let fates = fates.map(|fate| Counter::Ends(fate).index(moves.rules));
+        let fates = Fate::FINAL.map(|fate| Counter::Ends(fate).index(moves.rules));
         let row_of = |number: usize| {
             Some(self.rows[number] as usize)
                 .filter(|&row| row != NONE as usize && Some(row) != stop_at)
         };
         let mut rates = Rates::default();
         for row in 0..self.size() {
-            let ends = self.counts.row(row).take(5).filter(|entry| fates.contains(&entry.0));
+            let ends = self.counts.row(row).take(6).filter(|entry| fates.contains(&entry.0));
             let outward = self.transitions.row(row).filter(|entry| row_of(entry.0).is_none());
             let within =
                 self.transitions.row(row).filter_map(|(to, rate)| Some((row_of(to)?, rate)));

@@ -28,6 +28,9 @@ pub struct Stream {
     pub served: Bounded,
     pub refused: Bounded,
     pub abandoned: Bounded,
+    /// Those of the refused who had spent time in the system.
+    pub refused_later: Bounded,
+    pub returns: Bounded,
     /// The time that all spend, which by Little's law is the number of them, and that the served do.
     pub time_of_all: [Bounded; 2],
     pub time_of_served: [Bounded; 2],
@@ -75,7 +78,8 @@ impl Tagged {
         let mut solution = Solution::new(space, size + 64, Span::UntilEnd, moves, budget)?;
         solution.refine(moves, budget, |solution, moves| {
             let totals = solution.occupation.totals(&solution.space, moves);
-            [Counter::Ends(Fate::Served), Counter::Ends(Fate::Abandoned), CLOCKS[0], CLOCKS[1]]
+            let [served, abandoned] = [Fate::Served, Fate::Abandoned].map(Counter::Ends);
+            [served, abandoned, CLOCKS[0], CLOCKS[1], Counter::TagReturns]
                 .map(|counter| totals[counter.index(moves.rules)])
                 .map(|total| Bounded { error: MARGIN_FOR_TAILS * total.error, ..total })
                 .to_vec()
@@ -116,10 +120,12 @@ impl Tagged {
             error: total.error + self.relative_error * total.value + unknown * most,
             ..total
         };
-        let [served, refused, abandoned] =
-            [Fate::Served, Fate::Refused, Fate::Abandoned].map(|fate| column(Counter::Ends(fate)));
+        let [served, refused, abandoned, uncounted] = Fate::FINAL.map(Counter::Ends).map(column);
+        // Those who guessed right at their forks stand for all who are served.
+        let guesses = moves.watch.as_ref().map_or(1.0, |watch| watch.guesses);
         let fate = |rates: &[f64]| widened(occupation.total(rates), 1.0);
-        let is_lossless = refused.iter().chain(&abandoned).all(|&rate| rate == 0.0);
+        let is_lossless = guesses == 1.0
+            && refused.iter().chain(&abandoned).chain(&uncounted).all(|&rate| rate == 0.0);
 
         let start = space.start();
         let clocks = CLOCKS.map(column);
@@ -135,22 +141,27 @@ impl Tagged {
                     clock.iter().zip(&occupation.times).map(|(c, t)| c * t).collect();
                 if total.value > 0.0 {
                     let own = chain.until_end(&moments)?.total(&served);
-                    *total = Bounded { error: own.error + total.error, ..own };
+                    *total = Bounded { error: own.error + total.error, ..own } * guesses;
                 }
             }
         }
+        let returns = column(Counter::TagReturns);
+        let most_returns = stay * returns.iter().copied().fold(0.0, f64::max);
+        let start: Vec<f64> = start.iter().map(|weight| weight * guesses).collect();
         let tail = |clock: usize| {
             let reach = reaches[clock]?;
             let chain = Uniformized::new(&rates, &clocks[clock], budget).ok()?;
             let mut tail = Tail::new(&chain, &start, &served, is_lossless, reach).ok()?;
             tail.relative_error += self.relative_error;
-            tail.absolute_error += unknown;
+            tail.absolute_error += unknown * guesses;
             Some(tail)
         };
         Ok(Stream {
-            served: fate(&served),
+            served: fate(&served) * guesses,
             refused: fate(&refused) + self.refused_at_once,
             abandoned: fate(&abandoned),
+            refused_later: fate(&refused),
+            returns: widened(occupation.total(&returns), most_returns),
             time_of_all,
             time_of_served,
             tails: [0, 1].map(tail),

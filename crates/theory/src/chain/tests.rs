@@ -152,6 +152,17 @@ fn classes_and_disciplines() {
 }
 
 #[test]
+fn retries_outages_and_streams() {
+    let retry = Some(Retry { after: exp(2.0), probability: 1.0, limit: None });
+    check([Source { retry, ..poisson(0.5) }], [station(1, erlang(2, 1.0), Some(0))]);
+    let outages = Some(Outages { up: exp(10.0), down: erlang(2, 2.0) });
+    check([poisson(0.4)], [Station { outages, ..station(1, two_rates(), None) }]);
+    let sending = Sending::Poisson { rate: 0.05 };
+    let streams = Arrivals::OnOff { streams: 30, on: exp(4.0), off: exp(8.0), sending };
+    check([open(streams, None)], [station(1, exp(1.0), None)]);
+}
+
+#[test]
 fn product_form_networks() {
     let plain = |mean| station(1, exp(mean), None);
     check([along(&[0, 1], poisson(0.5))], [plain(1.0), plain(0.7)]);

@@ -7,13 +7,19 @@
 
 mod bulk;
 mod counters;
+mod families;
 mod fate;
+mod forget;
+mod forks;
+mod outages;
+mod retries;
 mod routing;
 mod shifts;
 mod sources;
 mod state;
 mod station;
 mod tag;
+mod teams;
 
 pub use counters::{Counter, Presence, Tally};
 pub use fate::Fate;
@@ -24,12 +30,15 @@ pub use tag::{Watch, Watched};
 use super::budget::{Budget, Declined, Outcome};
 use super::rules::{Destination, Rules};
 use bulk::Parties;
+use forks::Review;
 use kendall_model::Sorting;
 use routing::Mover;
 use state::Place;
 
 /// The work of one [`Step`], in the steps that the budget counts.
 const WORK_PER_STEP: f64 = 180.0;
+/// The work of numbering the families of a state, for each of its groups.
+const WORK_PER_TASK: f64 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
@@ -44,6 +53,8 @@ enum Step {
         source: usize,
         left: u32,
     },
+    /// The stations from this one on begin their first time up.
+    StartUp(usize),
     /// The members of a party whose service has ended move on, from the `next` one.
     Disperse {
         station: usize,
@@ -60,13 +71,21 @@ enum Step {
     },
     /// A server that has become free takes the next customer, if there is one.
     ServeNext(usize),
-    /// The servers that have come on duty take customers, for as long as there are both.
+    /// The servers that have come on duty, or back from an outage, take customers, for as long as there are both.
     Staff(usize),
     /// A customer's service starts, or resumes.
     Start {
         station: usize,
         customer: Customer,
     },
+    /// A try has been refused, has balked or has given up, and may be made again.
+    Fail {
+        station: usize,
+        customer: Customer,
+        fate: Fate,
+    },
+    /// Something has happened to a task, which may decide the fate of its family.
+    Review(Review),
     /// Those who are blocked for this station move in, while it has room.
     Unblock(usize),
     /// A customer of a closed source has ended its pass.
@@ -79,7 +98,11 @@ impl Step {
     fn repeats(self) -> bool {
         matches!(
             self,
-            Self::Emit { .. } | Self::Populate { .. } | Self::Disperse { .. } | Self::Staff(_)
+            Self::Emit { .. }
+                | Self::Populate { .. }
+                | Self::Disperse { .. }
+                | Self::Staff(_)
+                | Self::StartUp(_)
         )
     }
 }
@@ -115,13 +138,16 @@ pub struct Moves<'a> {
     /// The rate at which each [`Counter`] grows in the last state given, likewise.
     pub counts: Vec<(u32, f64)>,
     parties: Parties,
+    /// Whether the families of some fork have numbers.
+    has_families: bool,
     branches: Vec<Branch>,
 }
 
 impl<'a> Moves<'a> {
     pub fn new(rules: &'a Rules) -> Self {
         let (next, counts, parties, branches) = Default::default();
-        Self { rules, watch: None, next, counts, parties, branches }
+        let has_families = rules.forks.iter().any(|fork| !fork.is_in_order);
+        Self { rules, watch: None, next, counts, parties, has_families, branches }
     }
 
     /// Lists the states at time 0, with probabilities in place of rates.
@@ -147,7 +173,12 @@ impl<'a> Moves<'a> {
                 Place::Line(station) => self.advance_patience(state, index, station.into()),
                 Place::Source(source) => self.advance_source(state, index, source.into()),
                 Place::Thinking(source) => self.advance_thinking(state, index, source.into()),
-                Place::Boarding(_) | Place::Blocked(_) | Place::Turn(_) | Place::Tag => {}
+                Place::Orbit(station) => self.advance_orbit(state, index, station.into()),
+                Place::Up(station) | Place::Down(station) => {
+                    self.advance_outage(state, index, station.into());
+                }
+                Place::Boarding(_) | Place::Blocked(_) | Place::Turn(_) => {}
+                Place::Join(_) | Place::Tag => {}
             }
         }
         self.work_through(budget, known)
@@ -157,8 +188,7 @@ impl<'a> Moves<'a> {
         let mut paused: Vec<Branch> = Vec::new();
         while !self.branches.is_empty() {
             while let Some(mut branch) = self.branches.pop() {
-                let work = WORK_PER_STEP + 4.0 * branch.state.0.len() as f64;
-                budget.spend(work, known).inspect_err(|_| self.branches.clear())?;
+                budget.spend(self.work(&branch), known).inspect_err(|_| self.branches.clear())?;
                 match branch.steps.pop() {
                     Some(step) if step.repeats() => paused.push(branch.then([step])),
                     Some(step) => self.take_step(step, branch),
@@ -183,17 +213,31 @@ impl<'a> Moves<'a> {
         Ok(())
     }
 
+    /// The work of the branch's next step. It is infinite before the numbers of families run out.
+    fn work(&self, branch: &Branch) -> f64 {
+        let groups = branch.state.0.len();
+        let per_group = match self.has_families {
+            true if groups > usize::from(u16::MAX / 2) => f64::INFINITY,
+            true if branch.steps.is_empty() => WORK_PER_TASK,
+            _ => 4.0,
+        };
+        WORK_PER_STEP + per_group * groups as f64
+    }
+
     fn take_step(&mut self, step: Step, branch: Branch) {
         match step {
             Step::Emit { source, batches, sent } => self.emit(branch, source, batches, sent),
             Step::Populate { source, left } => self.populate(branch, source, left),
             Step::Disperse { station, party, next } => self.disperse(branch, station, party, next),
+            Step::StartUp(first) => self.start_up(branch, first),
             Step::Choose(mover) => self.choose(branch, mover),
             Step::GoTo(mover, destination) => self.go_to(branch, mover, destination),
             Step::Arrive { station, customer } => self.arrive(branch, station, customer),
             Step::ServeNext(station) => self.serve_next(branch, station),
             Step::Staff(station) => self.staff(branch, station),
             Step::Start { station, customer } => self.start_service(branch, station, customer),
+            Step::Fail { station, customer, fate } => self.fail(branch, station, customer, fate),
+            Step::Review(review) => self.review(branch, review),
             Step::Unblock(station) => self.unblock(branch, station),
             Step::Return(source) => self.end_pass(branch, source),
         }
@@ -209,6 +253,9 @@ impl<'a> Moves<'a> {
             return self.close_party(branch, station);
         }
         if self.watch.is_none() || self.follow_tag(&mut branch) {
+            if self.has_families {
+                self.number_families(&mut branch.state);
+            }
             self.rules.symmetric.iter().for_each(|stations| branch.state.sort_stations(stations));
             self.next.push((branch.state, branch.rate));
         }

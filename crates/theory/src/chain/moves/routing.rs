@@ -41,6 +41,8 @@ impl Moves<'_> {
             |moves: &mut Self, branch, destination| moves.go_to(branch, mover, destination);
         match route.choice {
             Choice::Chance => self.split(branch, route.options.iter().copied(), follow),
+            Choice::Fork if mover.holding.is_some() => self.release_and_choose(branch, mover),
+            Choice::Fork => self.fork(branch, route, mover.is_tagged),
             Choice::InTurn(step) => {
                 let turn = branch.state.count(Place::Turn(step)) as usize;
                 branch
@@ -52,14 +54,18 @@ impl Moves<'_> {
                 let may_be_blocked = route.visits().any(|to| rules.stations[to.0].would_block);
                 if mover.holding.is_some() && !may_be_blocked {
                     // It leaves first, and so sees the queues after the blocked have moved up.
-                    let afterwards = Step::Choose(Mover { holding: None, ..mover });
-                    return self.release(branch.then([afterwards]), mover.holding);
+                    return self.release_and_choose(branch, mover);
                 }
                 let held_at = mover.holding.map(|holding| holding.0);
                 let options = self.shortest(&branch.state, route, sample, held_at);
                 self.split(branch, options, follow);
             }
         }
+    }
+
+    fn release_and_choose(&mut self, branch: Branch, mover: Mover) {
+        let afterwards = Step::Choose(Mover { holding: None, ..mover });
+        self.release(branch.then([afterwards]), mover.holding);
     }
 
     /// The chance that each destination is the best of a sample: one with a free server, or else
@@ -72,7 +78,7 @@ impl Moves<'_> {
         sample: usize,
         held_at: Option<usize>,
     ) -> Vec<(Destination, f64)> {
-        let length = |station: usize| match self.has_free_server(state, station) {
+        let length = |station: usize| match self.seems_free(state, station) {
             _ if held_at == Some(station) => self.waiting(state, station),
             true => 0,
             false => 1 + self.waiting(state, station),
@@ -94,6 +100,18 @@ impl Moves<'_> {
         route.options.iter().map(|option| option.0).zip(lengths.iter().map(chance)).collect()
     }
 
+    /// A stopped server is not free, and nor is one beside which others wait for a skill.
+    fn seems_free(&self, state: &State, station: usize) -> bool {
+        !self.is_down(state, station)
+            && match self.rules.stations[station].teams.is_empty() {
+                true => self.has_free_server(state, station),
+                false => {
+                    self.waiting(state, station) == 0
+                        && self.free_teams(state, station).next().is_some()
+                }
+            }
+    }
+
     pub(super) fn go_to(&mut self, mut branch: Branch, mover: Mover, destination: Destination) {
         let Destination::Visit { station, kind } = destination else {
             return self.go_away(branch, mover, destination == Destination::Exit);
@@ -107,16 +125,21 @@ impl Moves<'_> {
             let afresh = Step::GoTo(Mover { holding: None, ..mover }, destination);
             self.release(branch.then([afresh]), returning);
         } else if let Some((origin, served)) = returning {
-            // One who returns to the same station keeps its place there.
+            // One who returns to the same station keeps its place there, unless it balks.
             self.end_visit(&mut branch, origin, served);
+            if !self.rules.kinds[usize::from(kind)].balk.is_empty() {
+                branch = branch.then([Step::Unblock(station)]);
+            }
             self.go(branch.then([Step::ServeNext(station), arrive]));
-        } else if blocks && self.can_be_blocked(mover) && self.is_full(&branch.state, station) {
+        } else if blocks && self.can_be_blocked(mover) && self.is_full(&branch.state, station, kind)
+        {
             let (held_at, was) = match mover.holding {
                 Some((origin, served)) => (origin as u8, served),
                 None => (Customer::AT_DOOR, customer),
             };
             let is_tagged = customer.is_tagged || was.is_tagged;
-            let blocked = Customer { phase: was.kind, held_at, is_tagged, ..customer };
+            let blocked =
+                Customer { phase: was.kind, held_at, is_tagged, team: was.team, ..customer };
             branch.state.push(Place::Blocked(station as u16), blocked);
             self.go(branch);
         } else {
@@ -149,7 +172,10 @@ impl Moves<'_> {
         match self.rules.kinds[kind as usize].closed_source {
             Some(source) if self.restarts_at_once(source) => {
                 let untagged = |(station, served): (usize, Customer)| {
-                    (station, Customer::new(served.kind, served.is_tagged && !mover.is_tagged))
+                    (
+                        station,
+                        Customer { is_tagged: served.is_tagged && !mover.is_tagged, ..served },
+                    )
                 };
                 self.enter(branch, source, mover.holding.map(untagged));
             }
@@ -178,13 +204,15 @@ impl Moves<'_> {
     /// The first blocked moves first.
     pub(super) fn unblock(&mut self, mut branch: Branch, station: usize) {
         let blocked = branch.state.range(Place::Blocked(station as u16));
-        if blocked.is_empty() || self.is_full(&branch.state, station) {
+        let state = &branch.state;
+        if blocked.is_empty() || self.is_full(state, station, state.0[blocked.start].customer.kind)
+        {
             return self.go(branch);
         }
         let first = branch.state.take(blocked.start);
         let customer = Customer::new(first.kind, first.is_tagged && self.follows_journey());
-        let holding = (first.held_at != Customer::AT_DOOR)
-            .then(|| (usize::from(first.held_at), Customer::new(first.phase, first.is_tagged)));
+        let was = Customer { team: first.team, ..Customer::new(first.phase, first.is_tagged) };
+        let holding = (first.held_at != Customer::AT_DOOR).then_some((first.held_at.into(), was));
         branch = branch.then([Step::Unblock(station)]);
         if let Some((origin, served)) = holding {
             self.end_visit(&mut branch, origin, served);

@@ -24,11 +24,7 @@ impl State {
                 groups.sort_unstable();
             }
         }
-        self.0.dedup_by(|later, first| {
-            let is_alike = (later.place, later.customer) == (first.place, first.customer);
-            first.count += if is_alike { later.count } else { 0 };
-            is_alike
-        });
+        self.join_all();
     }
 }
 
@@ -50,11 +46,29 @@ impl Moves<'_> {
         self.work_through(budget, known)
     }
 
-    pub(super) fn staff(&mut self, branch: Branch, station: usize) {
-        let is_needed = !branch.state.at(Place::Line(station as u16)).is_empty();
-        match is_needed && self.has_free_server(&branch.state, station) {
-            true => self.go(branch.then([Step::ServeNext(station), Step::Staff(station)])),
-            false => self.go(branch),
+    pub(super) fn staff(&mut self, mut branch: Branch, station: usize) {
+        let (own, state) = (&self.rules.stations[station], &branch.state);
+        let first = state.range(Place::Line(station as u16)).next();
+        let Some(first) = first.filter(|_| !self.is_down(state, station)) else {
+            return self.go(branch);
+        };
+        let has_server = match own.teams.is_empty() {
+            true => self.has_free_server(state, station),
+            false => self.next_call(state, station).is_some(),
+        };
+        // Only an outage leaves anyone waiting for a shared processor, or behind the less urgent.
+        let outranks = own.order == Order::Preemptive
+            && self.outranked(state, station, state.0[first].customer).is_some();
+        if has_server {
+            self.go(branch.then([Step::ServeNext(station), Step::Staff(station)]));
+        } else if own.order == Order::Sharing || outranks {
+            let customer = branch.state.take(first);
+            if outranks {
+                self.preempt(&mut branch.state, station, customer);
+            }
+            self.go(branch.then([Step::Start { station, customer }, Step::Staff(station)]));
+        } else {
+            self.go(branch);
         }
     }
 
@@ -70,7 +84,13 @@ impl Moves<'_> {
         let own = &self.rules.stations[station];
         match own.order {
             Order::Sharing => own.servers,
-            _ => own.servers.max(self.servers_taken(state, station)),
+            _ if own.teams.is_empty() => own.servers.max(self.servers_taken(state, station)),
+            _ => self.on_duty_by_team(state, station).sum(),
         }
+    }
+
+    pub fn on_duty_by_team(&self, state: &State, station: usize) -> impl Iterator<Item = u64> {
+        let teams = (0..).zip(self.rules.teams_at(station));
+        teams.map(move |(own, team)| team.servers.max(self.taken_from_team(state, station, own)))
     }
 }

@@ -12,7 +12,7 @@ impl Moves<'_> {
             Emitter::Open { process: _, batch: _ } => Step::Populate { source, left: 1 },
             Emitter::Closed { population, think: _ } => Step::Populate { source, left: population },
         });
-        self.go(Branch { state: State::default(), steps: steps.collect(), rate: 1.0 });
+        self.start_up(Branch { state: State::default(), steps: steps.collect(), rate: 1.0 }, 0);
     }
 
     /// Draws an open source's first phase, or starts one of a closed source's customers.
@@ -28,7 +28,7 @@ impl Moves<'_> {
         }
     }
 
-    fn place_in_phase(&mut self, branch: Branch, place: Place, phases: &[(u16, f64)]) {
+    pub(super) fn place_in_phase(&mut self, branch: Branch, place: Place, phases: &[(u16, f64)]) {
         self.split(branch, phases.iter().copied(), |moves, mut branch, phase| {
             branch.state.add(place, Customer::default().in_phase(phase));
             moves.go(branch);

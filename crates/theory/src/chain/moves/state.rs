@@ -1,6 +1,6 @@
 //! A state of the chain: groups of customers who are alike, each in its place.
 
-/// The number is that of a station, a source or a step of a route.
+/// The number is that of a station, a source, a fork or a step of a route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
     /// In service. At a station with bulk service, a group's kind is the number of a party.
@@ -17,19 +17,34 @@ pub enum Place {
     Pending(u16),
     /// How many customers a round robin has sent since it was at its first station.
     Turn(u16),
-    /// Present if a customer is tagged. The phase is its [`super::Fate`].
+    /// Between two tries at this station.
+    Orbit(u16),
+    /// A station with outages is in one of these two, with the phase of that time.
+    Up(u16),
+    Down(u16),
+    /// One for each numbered family of this fork. The phase is how many of its tasks are done.
+    Join(u16),
+    /// Present if a customer is tagged. The phase is its [`super::Fate`], and the kind is 1 after
+    /// a wrong guess at a fork.
     Tag,
 }
 
 impl Place {
     pub fn station(self) -> Option<usize> {
         match self {
-            Self::Serving(s) | Self::Line(s) | Self::Boarding(s) | Self::Blocked(s) => {
-                Some(s.into())
-            }
-            Self::Thinking(_) | Self::Source(_) | Self::Pending(_) | Self::Turn(_) | Self::Tag => {
-                None
-            }
+            Self::Serving(s)
+            | Self::Line(s)
+            | Self::Boarding(s)
+            | Self::Blocked(s)
+            | Self::Orbit(s)
+            | Self::Up(s)
+            | Self::Down(s) => Some(s.into()),
+            Self::Thinking(_)
+            | Self::Source(_)
+            | Self::Pending(_)
+            | Self::Turn(_)
+            | Self::Join(_)
+            | Self::Tag => None,
         }
     }
 
@@ -41,9 +56,15 @@ impl Place {
             Self::Line(_) => Self::Line(station),
             Self::Boarding(_) => Self::Boarding(station),
             Self::Blocked(_) => Self::Blocked(station),
-            Self::Thinking(_) | Self::Source(_) | Self::Pending(_) | Self::Turn(_) | Self::Tag => {
-                self
-            }
+            Self::Orbit(_) => Self::Orbit(station),
+            Self::Up(_) => Self::Up(station),
+            Self::Down(_) => Self::Down(station),
+            Self::Thinking(_)
+            | Self::Source(_)
+            | Self::Pending(_)
+            | Self::Turn(_)
+            | Self::Join(_)
+            | Self::Tag => self,
         }
     }
 }
@@ -58,6 +79,10 @@ pub struct Customer {
     /// Whether it waits after being preempted, so that `phase` is of its service.
     pub is_preempted: bool,
     pub is_tagged: bool,
+    /// The number, within its station, of the team whose server it has.
+    pub team: u8,
+    /// Shared by the tasks of one customer, from 1 up. It is 0 where that need not be said.
+    pub family: u16,
 }
 
 impl Customer {
@@ -65,6 +90,11 @@ impl Customer {
 
     pub fn new(kind: u16, is_tagged: bool) -> Self {
         Self { kind, is_tagged, ..Self::default() }
+    }
+
+    /// The same customer as another kind, with nothing begun.
+    pub fn as_kind(self, kind: u16) -> Self {
+        Self { kind, phase: 0, is_preempted: false, ..self }
     }
 
     pub fn in_phase(self, phase: u16) -> Self {
@@ -77,6 +107,17 @@ pub struct Group {
     pub place: Place,
     pub customer: Customer,
     pub count: u32,
+}
+
+impl Group {
+    /// Whether they are in service at the station, or are blocked on its servers.
+    pub fn has_server_at(&self, station: usize) -> bool {
+        match self.place {
+            Place::Serving(at) => usize::from(at) == station,
+            Place::Blocked(_) => usize::from(self.customer.held_at) == station,
+            _ => false,
+        }
+    }
 }
 
 /// The groups, sorted by place. Within a place they are in the order that the discipline needs,
@@ -170,6 +211,15 @@ impl State {
         if (before.place, before.customer) == (group.place, group.customer) {
             self.0[index - 1].count += self.0.remove(index).count;
         }
+    }
+
+    /// Merges all neighbours that are alike.
+    pub fn join_all(&mut self) {
+        self.0.dedup_by(|later, first| {
+            let is_alike = (later.place, later.customer) == (first.place, first.customer);
+            first.count += if is_alike { later.count } else { 0 };
+            is_alike
+        });
     }
 
     /// Whether this state is only a step within one instant.

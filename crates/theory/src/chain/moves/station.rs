@@ -1,7 +1,7 @@
 //! Arriving, waiting, giving up and being served at a station.
 
 use super::state::{Customer, Place, State};
-use super::{Branch, Fate, Moves, Step, Tally};
+use super::{Branch, Counter, Fate, Moves, Step, Tally};
 use crate::chain::rules::Order;
 
 impl Moves<'_> {
@@ -11,11 +11,7 @@ impl Moves<'_> {
 
     /// The servers that are busy, or held by a blocked customer.
     pub(super) fn servers_taken(&self, state: &State, station: usize) -> u64 {
-        let taken = state.0.iter().filter(|group| match group.place {
-            Place::Serving(at) => usize::from(at) == station,
-            Place::Blocked(_) => usize::from(group.customer.held_at) == station,
-            _ => false,
-        });
+        let taken = state.0.iter().filter(|group| group.has_server_at(station));
         taken.map(|group| u64::from(group.count)).sum::<u64>()
             + u64::from(self.is_boarding(state, station))
     }
@@ -24,65 +20,98 @@ impl Moves<'_> {
         self.servers_taken(state, station) < self.rules.stations[station].servers
     }
 
-    /// Those in the line, or under processor sharing those beyond the number of servers.
+    /// Those in the line, and under processor sharing those beyond the number of servers.
     pub(super) fn waiting(&self, state: &State, station: usize) -> u64 {
         let own = &self.rules.stations[station];
-        match own.order {
+        let beyond = match own.order {
             Order::Sharing => self.servers_taken(state, station).saturating_sub(own.servers),
-            _ => state.count(Place::Line(station as u16)),
-        }
+            _ => 0,
+        };
+        beyond + state.count(Place::Line(station as u16))
     }
 
-    pub(super) fn is_full(&self, state: &State, station: usize) -> bool {
+    /// Whether the station is up, and has a free server that can serve this kind.
+    fn has_server_for(&self, state: &State, station: usize, kind: u16) -> bool {
+        !self.is_down(state, station)
+            && match self.rules.stations[station].teams.is_empty() {
+                true => self.has_free_server(state, station),
+                false => self.team_for(state, station, kind).is_some(),
+            }
+    }
+
+    pub(super) fn is_full(&self, state: &State, station: usize, kind: u16) -> bool {
         let room = self.rules.stations[station].room;
         room != u64::MAX
             && self.waiting(state, station) >= room
-            && !self.has_free_server(state, station)
+            && !self.has_server_for(state, station, kind)
             && !self.is_boarding(state, station)
     }
 
     pub(super) fn arrive(&mut self, mut branch: Branch, station: usize, mut customer: Customer) {
-        let versions = &self.rules.stations[station].arrives_as;
-        if let Some(version) = versions.iter().find(|version| version.0 == customer.kind) {
+        let own = &self.rules.stations[station];
+        if let Some(tagged) = self.tag_at_station(&branch, station) {
+            self.arrive(tagged, station, Customer { is_tagged: true, ..customer });
+        }
+        if let Some(version) = own.arrives_as.iter().find(|version| version.0 == customer.kind) {
             customer.kind = version.1;
         }
-        if let Some(tagged) = self.tag_at_station(&branch, station) {
-            self.arrive(tagged, station, Customer::new(customer.kind, true));
-        }
         self.tally(station, customer.kind, Tally::Arrived, branch.rate);
-        let (order, state) = (self.rules.stations[station].order, &branch.state);
-        if self.is_full(state, station) {
-            self.tally(station, customer.kind, Tally::Refused, branch.rate);
-            self.go(self.drop_out(branch, customer, Fate::Refused));
-        } else if order == Order::Sharing
+        let state = &branch.state;
+        if self.is_full(state, station, customer.kind) {
+            self.refuse(branch, station, customer);
+        } else if self.is_down(state, station) {
+            self.balk_or_wait(branch, station, customer);
+        } else if !own.teams.is_empty() {
+            match self.team_for(state, station, customer.kind) {
+                Some(team) => self.start_service(branch, station, Customer { team, ..customer }),
+                None => self.balk_or_wait(branch, station, customer),
+            }
+        } else if own.order == Order::Sharing
             || self.has_free_server(state, station)
             || self.is_boarding(state, station)
-            || order == Order::Preemptive && self.preempt(&mut branch.state, station, customer)
+            || own.order == Order::Preemptive && self.preempt(&mut branch.state, station, customer)
         {
             self.start_service(branch, station, customer);
         } else {
-            self.tally(station, customer.kind, Tally::Delayed, branch.rate);
-            self.join_line(branch, station, customer);
+            self.balk_or_wait(branch, station, customer);
         }
     }
 
-    fn drop_out(&self, mut branch: Branch, customer: Customer, fate: Fate) -> Branch {
-        if customer.is_tagged {
-            branch.state.set_fate(fate);
-        }
-        match self.rules.kinds[customer.kind as usize].closed_source {
-            Some(source) => branch.then([Step::Return(source)]),
-            None => branch,
-        }
+    fn refuse(&mut self, branch: Branch, station: usize, customer: Customer) {
+        self.tally(station, customer.kind, Tally::Refused, branch.rate);
+        self.go(self.drop_out(branch, station, customer, Fate::Refused));
     }
 
-    /// Displaces the latest-started customer of the lowest priority, if `newcomer` outranks it.
-    /// That customer will resume first in its class.
-    fn preempt(&self, state: &mut State, station: usize, newcomer: Customer) -> bool {
+    fn balk_or_wait(&mut self, branch: Branch, station: usize, customer: Customer) {
+        let chance = match &self.rules.kinds[usize::from(customer.kind)].balk[..] {
+            [] => 0.0,
+            all @ [.., last] => {
+                *all.get(self.waiting(&branch.state, station) as usize).unwrap_or(last)
+            }
+        };
+        self.split(branch, [(true, chance), (false, 1.0 - chance)], |moves, branch, balks| {
+            if balks {
+                return moves.refuse(branch, station, customer);
+            }
+            moves.tally(station, customer.kind, Tally::Delayed, branch.rate);
+            moves.join_line(branch, station, customer);
+        });
+    }
+
+    /// The index of the latest-started customer of the lowest priority, if `newcomer` outranks it.
+    pub(super) fn outranked(
+        &self,
+        state: &State,
+        station: usize,
+        newcomer: Customer,
+    ) -> Option<usize> {
         let last = state.range(Place::Serving(station as u16)).last();
-        let outranked =
-            |&last: &usize| self.priority(state.0[last].customer) > self.priority(newcomer);
-        let Some(last) = last.filter(outranked) else { return false };
+        last.filter(|&last| self.priority(state.0[last].customer) > self.priority(newcomer))
+    }
+
+    /// Displaces the customer whom `newcomer` outranks, if any. It will resume first in its class.
+    pub(super) fn preempt(&self, state: &mut State, station: usize, newcomer: Customer) -> bool {
+        let Some(last) = self.outranked(state, station, newcomer) else { return false };
         let customer = state.take(last);
         let kind = &self.rules.kinds[customer.kind as usize];
         let is_preempted = kind.patience.is_some() || self.rules.times[kind.service].phases() > 1;
@@ -93,8 +122,12 @@ impl Moves<'_> {
 
     fn join_line(&mut self, branch: Branch, station: usize, mut customer: Customer) {
         let rules = self.rules;
-        if !customer.is_tagged {
-            customer.kind = rules.stations[station].waits_as(customer.kind);
+        let kind = &rules.kinds[customer.kind as usize];
+        if let Some(first_try) = kind.first_try.filter(|_| kind.patience.is_none()) {
+            customer.kind = first_try;
+        } else if !customer.is_tagged {
+            let pool = rules.stations[station].waits_as(customer.kind);
+            customer.kind = self.narrowed(&branch.state, station, pool);
         }
         let patience = rules.kinds[customer.kind as usize].patience;
         let phases = patience.map_or(&[(0, 1.0)][..], |time| &rules.times[time].initial);
@@ -105,14 +138,17 @@ impl Moves<'_> {
     }
 
     /// Whether it matters in which order those of this customer's priority came to `place`.
-    fn keeps_order(&self, place: Place, customer: Customer) -> bool {
+    pub(super) fn keeps_order(&self, place: Place, customer: Customer) -> bool {
         let Some(station) = place.station().map(|station| &self.rules.stations[station]) else {
             return false;
         };
         match (place, station.order) {
-            (Place::Line(_), order) => order != Order::Random,
-            (_, Order::Preemptive) => self.priority(customer) > station.top_priority,
-            (_, Order::Priority | Order::Lifo | Order::Random | Order::Sharing) => false,
+            (Place::Line(_), order) => !matches!(order, Order::Random | Order::Sharing),
+            (Place::Serving(_), Order::Preemptive) => {
+                self.priority(customer) > station.top_priority
+            }
+            (Place::Boarding(_) | Place::Blocked(_), _) => true,
+            _ => false,
         }
     }
 
@@ -161,15 +197,19 @@ impl Moves<'_> {
             let mut branch = Branch::new(state, rate * f64::from(group.count));
             let customer = branch.state.take(index);
             self.tally(station, customer.kind, Tally::Abandoned, branch.rate);
-            self.go(self
-                .drop_out(branch, customer, Fate::Abandoned)
-                .then([Step::Unblock(station)]));
+            let branch = self.then_review(branch, customer, None);
+            let branch = self.drop_out(branch, station, customer, Fate::Abandoned);
+            self.go(branch.then([Step::Unblock(station)]));
         }
     }
 
     pub(super) fn serve_next(&mut self, branch: Branch, station: usize) {
         let line = branch.state.range(Place::Line(station as u16));
-        if line.is_empty() || self.goes_off_duty(&branch.state, station) {
+        if line.is_empty() || self.is_down(&branch.state, station) {
+            return self.go(branch);
+        } else if !self.rules.stations[station].teams.is_empty() {
+            return self.serve_next_by_team(branch, station);
+        } else if self.goes_off_duty(&branch.state, station) {
             return self.go(branch);
         }
         let call = |moves: &mut Self, mut branch: Branch, index: usize| {
@@ -189,11 +229,11 @@ impl Moves<'_> {
     pub(super) fn start_service(&mut self, mut branch: Branch, station: usize, customer: Customer) {
         let (rules, place) = (self.rules, Place::Serving(station as u16));
         let kind = &rules.kinds[customer.kind as usize];
-        let fresh =
-            Customer::new(rules.stations[station].served_as(customer.kind), customer.is_tagged);
+        let first_try = kind.first_try.unwrap_or(customer.kind);
+        let fresh = customer.as_kind(rules.stations[station].served_as(first_try));
         if !kind.members.is_empty() {
             self.split(branch, kind.members.iter().copied(), |moves, branch, kind| {
-                moves.start_service(branch, station, Customer::new(kind, false));
+                moves.start_service(branch, station, customer.as_kind(kind));
             });
         } else if let Some(serves) = &rules.stations[station].serves {
             self.board(branch, station, fresh, serves);
@@ -214,7 +254,11 @@ impl Moves<'_> {
         let in_bulk = rules.stations[station].serves.is_some();
         let kind =
             if in_bulk { rules.stations[station].visitors[0].0 } else { group.customer.kind };
-        let speed = self.shares_of_server(state, station)[0];
+        if self.is_down(state, station) {
+            return;
+        }
+        let team = rules.teams_at(station).get(usize::from(group.customer.team));
+        let speed = self.shares_of_server(state, station)[0] * team.map_or(1.0, |team| team.speed);
         let service = &rules.times[rules.kinds[kind as usize].service];
         for &(next, rate) in &service.moves[usize::from(group.customer.phase)] {
             if let Some(phase) = next {
@@ -235,6 +279,11 @@ impl Moves<'_> {
     /// The freed server takes its next customer before this one moves on, unless this one may be
     /// blocked, or may need its place again.
     fn end_service(&mut self, branch: Branch, station: usize, customer: Customer) {
+        self.count_for_team(station, customer, Counter::TeamServed, branch.rate);
+        if self.rules.kinds[usize::from(customer.kind)].fork.is_some() {
+            let branch = self.then_review(branch, customer, Some(station));
+            return self.release(branch, Some((station, customer)));
+        }
         let moving_on = self.moving_on(station, customer);
         let is_held = self.rules.stations[station].is_held;
         self.release(branch.then([moving_on]), (!is_held).then_some((station, customer)));

@@ -1,9 +1,11 @@
-//! Tagging one customer, and forgetting whatever can no longer affect it.
+//! Tagging one customer.
 
+use super::forget::Surroundings;
 use super::state::{Customer, Place, State};
 use super::{Branch, Counter, Fate, Moves};
 use crate::chain::parts::Influence;
-use crate::chain::rules::{Order, Rules};
+use crate::chain::routes::Choice;
+use crate::chain::rules::Rules;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Watched {
@@ -14,92 +16,55 @@ pub enum Watched {
 }
 
 pub struct Watch {
-    is_journey: bool,
+    pub is_journey: bool,
     /// The stations, or the one source, at which a customer is tagged.
     starts: Vec<usize>,
+    /// One in so many of those who are served has guessed right at every fork.
+    pub guesses: f64,
     /// For a tagged customer at each station.
-    surroundings: Vec<Surroundings>,
-}
-
-struct Surroundings {
-    /// For each station, whether it can still affect the tagged customer.
-    matters: Vec<bool>,
-    /// The stations after this one, if nobody behind the tagged customer can get ahead of it there.
-    single_file: Option<Vec<usize>>,
-    /// Whether the station's arrivals do not depend on who is in it. With shifts and preemption,
-    /// those behind also matter, as they can keep a server on overtime.
-    admits_all: bool,
+    pub(super) surroundings: Vec<Surroundings>,
 }
 
 impl Watch {
     pub fn new(watched: Watched, rules: &Rules, influence: &Influence) -> Self {
-        let (is_journey, starts) = match watched {
-            Watched::Visit(station) => (false, rules.alike(station)),
-            Watched::Journey(source) => (true, vec![source]),
+        let (is_journey, starts, guesses) = match watched {
+            Watched::Visit(station) => (false, rules.alike(station), 1.0),
+            Watched::Journey(source) => (true, vec![source], guesses(rules, source)),
         };
-        let surroundings = |station: usize| {
-            let (own, later) = (&rules.stations[station], downstream(rules, station));
-            let ahead = later.iter().filter(|_| is_journey).chain([&station]);
-            let ahead: Vec<usize> = ahead.map(|&station| rules.stations[station].index).collect();
-            let part = influence.whole_part(&ahead).stations;
-            Surroundings {
-                matters: rules.stations.iter().map(|other| part.contains(&other.index)).collect(),
-                single_file: is_single_file(rules, station, &later).then_some(later),
-                admits_all: own.room == u64::MAX
-                    && !influence.affects_itself(own.index)
-                    && !(own.has_shifts && own.order == Order::Preemptive),
-            }
-        };
-        let surroundings = (0..rules.stations.len()).map(surroundings).collect();
-        Self { is_journey, starts, surroundings }
+        let around = |station| Surroundings::new(station, is_journey, rules, influence);
+        let surroundings = (0..rules.stations.len()).map(around).collect();
+        Self { is_journey, starts, guesses, surroundings }
     }
 }
 
-fn next_stations(rules: &Rules, station: usize) -> impl Iterator<Item = usize> {
-    let kinds = rules.stations[station].kinds();
-    kinds.flat_map(|kind| rules.kinds[kind as usize].onward.visits().map(|visit| visit.0))
-}
-
-/// The stations that can be reached from `station`.
-fn downstream(rules: &Rules, station: usize) -> Vec<usize> {
-    let (mut found, mut pending) = (Vec::new(), vec![station]);
-    while let Some(from) = pending.pop() {
-        for next in next_stations(rules, from) {
-            if !found.contains(&next) {
-                found.push(next);
-                pending.push(next);
-            }
+/// The product of the widths of a source's forks. All its customers take the same steps, and `next`
+/// leads to no fork, so one way through the stations meets them all.
+fn guesses(rules: &Rules, source: usize) -> f64 {
+    let (mut route, mut seen, mut product) = (&rules.sources[source].route, Vec::new(), 1.0);
+    while let Some((station, kind, _)) = route.visits().next() {
+        if seen.contains(&(station, kind)) {
+            break;
         }
+        seen.push((station, kind));
+        if route.choice == Choice::Fork {
+            product *= route.options.len() as f64;
+        }
+        route = &rules.kinds[usize::from(kind)].onward;
     }
-    found
-}
-
-/// Whether `station` and those `later` are a tree of FIFO stations that is entered only at its
-/// root, in which all but the leaves have one server.
-fn is_single_file(rules: &Rules, station: usize, later: &[usize]) -> bool {
-    let keeps_order = |&number: &usize| {
-        let own = &rules.stations[number];
-        let kinds = || own.kinds().map(|kind| &rules.kinds[kind as usize]);
-        let is_leaf = next_stations(rules, number).next().is_none();
-        own.order == Order::Priority
-            && kinds().all(|kind| kind.priority == own.top_priority)
-            && kinds().all(|kind| kind.closed_source.is_none())
-            && (is_leaf || own.servers == 1 && own.serves.is_none())
-    };
-    let has_one_feeder = |&number: &usize| {
-        let feeds = |&other: &usize| next_stations(rules, other).any(|next| next == number);
-        let from_source = rules.sources.iter().any(|s| s.route.visits().any(|v| v.0 == number));
-        !from_source && (0..rules.stations.len()).filter(feeds).count() == 1
-    };
-    !later.contains(&station)
-        && later.iter().chain([&station]).all(keeps_order)
-        && later.iter().all(has_one_feeder)
+    product
 }
 
 impl State {
     pub(super) fn set_fate(&mut self, fate: Fate) {
-        self.take_all(Place::Tag);
+        let is_wrong = self.take_all(Place::Tag).iter().any(|tag| tag.customer.kind == 1);
+        let fate = if is_wrong && fate == Fate::Served { Fate::Uncounted } else { fate };
         self.push(Place::Tag, Customer::default().in_phase(fate as u16));
+    }
+
+    /// The task that had the tag will not be the one that ends its step.
+    pub(super) fn note_wrong_guess(&mut self) {
+        let tag = self.range(Place::Tag);
+        self.0[tag].iter_mut().for_each(|tag| tag.customer.kind = 1);
     }
 
     /// Whether the tagged customer is in a line; `None` if nobody is tagged.
@@ -109,7 +74,8 @@ impl State {
     }
 
     fn fate(&self) -> Option<Fate> {
-        let fates = [Fate::Undecided, Fate::Served, Fate::Refused, Fate::Abandoned];
+        let fates =
+            [Fate::Undecided, Fate::Served, Fate::Refused, Fate::Abandoned, Fate::Uncounted];
         let tag = self.0.last().filter(|group| group.place == Place::Tag);
         tag.map(|group| fates[usize::from(group.customer.phase)])
     }
@@ -149,61 +115,5 @@ impl Moves<'_> {
             None => {}
         }
         false
-    }
-
-    /// Removes from the state what cannot affect the tagged customer. That often leaves only those
-    /// ahead of it, and no source.
-    fn forget(&self, state: &mut State) {
-        let Some(index) = state.0.iter().position(|group| group.customer.is_tagged) else { return };
-        let (tag, Some(watch)) = (state.0[index], &self.watch) else { return };
-        let (station, is_serving) = match tag.place {
-            Place::Serving(station) => (usize::from(station), true),
-            Place::Line(station) => (usize::from(station), false),
-            Place::Blocked(_) => (usize::from(tag.customer.held_at), false),
-            _ => return,
-        };
-        let (own, around) = (&self.rules.stations[station], &watch.surroundings[station]);
-        let customer = match tag.place {
-            Place::Serving(_) if own.serves.is_some() => {
-                let mut members = self.parties.members(tag.customer.kind).iter();
-                members.find(|member| member.0.is_tagged).map_or(tag.customer, |member| member.0)
-            }
-            _ => tag.customer,
-        };
-        let kind = &self.rules.kinds[customer.kind as usize];
-        let ends_here =
-            !own.is_held && (!watch.is_journey || kind.onward.visits().next().is_none());
-        let by_priority = matches!(own.order, Order::Priority | Order::Preemptive);
-        let goes_first = by_priority && kind.priority == own.top_priority;
-        let can_be_slowed =
-            own.order == Order::Sharing || own.order == Order::Preemptive && !goes_first;
-
-        let (line, serving) = (Place::Line(station as u16), Place::Serving(station as u16));
-        let is_behind = |at: usize, place: Place| match place {
-            _ if place == line => tag.place != line || at > index,
-            _ => place == serving && own.order == Order::Preemptive && is_serving && at > index,
-        };
-        let keeps = |at: usize, place: Place| match (place.station(), &around.single_file) {
-            _ if at == index || place == Place::Tag => true,
-            _ if ends_here && is_serving && !can_be_slowed => false,
-            _ if ends_here && goes_first => {
-                (place == line || place == serving) && !is_behind(at, place)
-            }
-            (Some(other), Some(later)) if other != station => later.contains(&other),
-            (_, Some(_)) => {
-                matches!(place, Place::Turn(_))
-                    || (place == line || place == serving) && !is_behind(at, place)
-            }
-            _ if ends_here
-                && around.admits_all
-                && own.order != Order::Random
-                && is_behind(at, place) =>
-            {
-                false
-            }
-            (other, None) => other.is_none_or(|other| around.matters[other]),
-        };
-        let kept = state.0.iter().enumerate().filter(|(at, group)| keeps(*at, group.place));
-        state.0 = kept.map(|(_, group)| *group).collect();
     }
 }

@@ -8,6 +8,7 @@ use super::flow::{Walk, Weight, Weights};
 use super::graph::{Occasion, Role};
 use crate::chain::bounded::Bounded;
 use crate::chain::budget::{Budget, Outcome};
+use crate::chain::moves::Watch;
 use kendall_model::sort_numbers;
 
 /// A customer who was dropped is taken to stay up to this many times as long as any was followed.
@@ -22,6 +23,7 @@ pub struct Fates {
     pub abandoned: Bounded,
     /// Those who had to wait, served or not.
     pub waited: Bounded,
+    pub returns: Bounded,
     /// Of those served.
     pub wait: Bounded,
     pub sojourn: Bounded,
@@ -103,16 +105,24 @@ impl Day {
             error: relative_error * value + missing * most,
         };
         walk.fates.iter_mut().zip(&early.fates).for_each(|(all, more)| all.add(1.0, more));
-        let [served, refused, abandoned] = walk.fates;
-        let waited = served.history.waited + refused.history.waited + abandoned.mass;
+        let [served, refused, abandoned, uncounted] = walk.fates;
+        // Those who guessed right at their forks stand for all who are served.
+        let Watch { guesses, is_journey, .. } = *self.flow.graph.watch(watch);
+        let withdrawn = if is_journey { 0.0 } else { uncounted.history.waited };
+        let waited =
+            guesses * served.history.waited + refused.history.waited + abandoned.mass + withdrawn;
+        let unfinished = walk.unfinished + early.unfinished;
+        // One task that is stuck does not say whether its customer has waited.
+        let unclear = if guesses > 1.0 { unfinished } else { 0.0 };
         let fates = Fates {
             arrived: total(arrived, 1.0),
-            served: total(served.mass, 1.0),
+            served: total(served.mass, 1.0) * guesses,
             refused: total(refused.mass, 1.0),
             abandoned: total(abandoned.mass, 1.0),
-            waited: total(waited + walk.unfinished + early.unfinished, 1.0),
-            wait: total(served.history.wait, stay),
-            sojourn: total(served.history.age, stay),
+            waited: total(waited + unfinished, guesses) + Bounded { value: 0.0, error: unclear },
+            returns: total(walk.returns + early.returns, LONGEST_STAY * (walk.jumps + early.jumps)),
+            wait: total(served.history.wait, stay) * guesses,
+            sojourn: total(served.history.age, stay) * guesses,
         };
         Ok(Cohort {
             watch,

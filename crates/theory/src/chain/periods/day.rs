@@ -29,7 +29,7 @@ pub struct Eve {
 /// Integrals over one period.
 pub struct Readings {
     pub meters: Vec<Bounded>,
-    /// For each station, each source and the system: the time with each number present.
+    /// For each slot of the meters, and then the system: the time with each number present.
     pub numbers: Vec<Vec<f64>>,
     pub missing_time: f64,
     pub relative_error: f64,
@@ -225,7 +225,8 @@ impl Day {
         budget: &Budget,
     ) -> Outcome<(Walk, Vec<f64>)> {
         let rules = &self.flow.graph.timetable.rules;
-        let mut meters = vec![0.0; (rules.stations.len() + rules.sources.len()) * Meter::COUNT];
+        let slots = rules.stations.len() + rules.sources.len() + rules.teams.len();
+        let mut meters = vec![0.0; slots * Meter::COUNT];
         let mut walk = Walk { layer, stage: period, time: self.start(period), ..Walk::default() };
         match &eve.weights {
             Some(weights) => self.cross(&mut walk, weights, &mut meters, budget)?,

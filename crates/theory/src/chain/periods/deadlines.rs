@@ -85,8 +85,10 @@ impl Day {
         count.follow_late(first_comers)?;
         count.all_the_rest()?;
         let relative = cohort.relative_error + 3.0 * count.rounding;
-        let total =
-            |value| Bounded { value, error: relative * value + cohort.missing + count.missing };
+        let guesses = count.day.flow.graph.watch(cohort.watch).guesses;
+        let total = |value| {
+            Bounded { value, error: relative * value + cohort.missing + count.missing } * guesses
+        };
         Ok(Split { in_time: total(count.in_time), late: total(count.late) })
     }
 }

@@ -69,8 +69,10 @@ pub struct Walk {
     /// If they are wanted: the integrals of the weights over time.
     pub times: Option<Weights>,
     /// The tagged customers who have met each fate, and those who never will.
-    pub fates: [Weight; 3],
+    pub fates: [Weight; 4],
     pub unfinished: f64,
+    /// How often tagged customers have come back for another try.
+    pub returns: f64,
     /// What has been dropped: of the probability, and of the tagged customers.
     pub dropped: [f64; 2],
     pub jumps: f64,
@@ -346,6 +348,7 @@ impl Flow {
                 let row =
                     self.graph.row((walk.layer, period), Occasion::During, state as u32, budget)?;
                 walk.meet_fates(&row.ends, &time);
+                walk.returns += row.returns * time.mass;
                 if let Some(times) = &mut walk.times {
                     times.push((state as u32, time));
                 }
@@ -369,7 +372,7 @@ impl Flow {
 }
 
 impl Walk {
-    pub fn meet_fates(&mut self, rates: &[f64; 3], weight: &Weight) {
+    pub fn meet_fates(&mut self, rates: &[f64; 4], weight: &Weight) {
         for (fate, &rate) in self.fates.iter_mut().zip(rates).filter(|pair| *pair.1 > 0.0) {
             fate.add(rate, weight);
         }

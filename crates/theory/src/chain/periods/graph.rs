@@ -12,7 +12,6 @@ const NONE: u32 = u32::MAX;
 const MOST_NUMBERED: usize = 20;
 /// Beyond this many rows in all tables, they are dropped between periods, and found again if needed.
 const MOST_STORED: usize = 150_000;
-pub const FATES: [Fate; 3] = [Fate::Served, Fate::Refused, Fate::Abandoned];
 
 /// `None` is the chain of the model. With the number of a watch, each arrival that it watches also
 /// gives birth to a copy of the state in which that customer is tagged.
@@ -25,7 +24,7 @@ pub enum Role {
     TagElsewhere,
 }
 
-/// What is measured over time at each station, and then for each source.
+/// What is measured over time at each station, then for each source, and then for each team.
 #[derive(Clone, Copy)]
 pub enum Meter {
     Present,
@@ -59,8 +58,9 @@ pub struct Row {
     pub total: f64,
     /// The share of the time in which the tagged customer waits.
     pub waits: f64,
-    /// The rate of each of the [`FATES`].
-    pub ends: [f64; 3],
+    /// The rate of each [`Fate::FINAL`], and of the tagged customer's returns.
+    pub ends: [f64; 4],
+    pub returns: f64,
 }
 
 /// One layer in one period.
@@ -98,11 +98,15 @@ impl Graph {
         let served_as = (0..).zip(kinds).map(|(number, kind): (u16, &Kind)| {
             let onward: Vec<_> =
                 kind.onward.options.iter().map(|to| (to.0, to.1.to_bits())).collect();
-            let future = (kind.service, kind.onward.choice, onward, kind.closed_source);
+            let future = (kind.service, kind.onward.choice, onward, kind.closed_source, kind.fork);
             *first.entry((future, kind.members.is_empty())).or_insert(number)
         });
         let served_as = served_as.collect();
         Self { timetable, roles, watches, served_as, memory, numbering, tables, stored, entered }
+    }
+
+    pub fn watch(&self, watch: usize) -> &Watch {
+        self.watches[watch].as_ref().expect("a watch is lent only while a row is found")
     }
 
     fn place(&self, layer: Layer, period: usize) -> usize {
@@ -230,12 +234,23 @@ impl Graph {
             moves.counts.iter().filter(|count| count.0 == index).map(|count| count.1).sum()
         };
         if layer.is_some() {
-            row.ends = FATES.map(|fate| sum(Counter::Ends(fate)));
+            row.ends = Fate::FINAL.map(|fate| sum(Counter::Ends(fate)));
+            row.returns = sum(Counter::TagReturns);
             row.waits = sum(Counter::TagWaits);
             row.total += row.ends.iter().sum::<f64>();
         } else {
             read_meters(&moves, &self.timetable, entries);
+            let first_team = rules.stations.len() + rules.sources.len();
+            for team in 0..rules.teams.len() {
+                let slot = first_team + team;
+                entries.push((Meter::Busy.index(slot) as u32, sum(Counter::TeamBusy(team))));
+                entries.push((Meter::Done.index(slot) as u32, sum(Counter::TeamServed(team))));
+            }
             for station in (0..rules.stations.len()).filter(|_| staying.is_some()) {
+                let slots = first_team + rules.stations[station].teams.start..;
+                for (on_duty, slot) in moves.on_duty_by_team(&state, station).zip(slots) {
+                    entries.push((Meter::OnDuty.index(slot) as u32, on_duty as f64));
+                }
                 let on_duty = moves.on_duty(&state, station) as f64;
                 entries.push((Meter::OnDuty.index(station) as u32, on_duty));
             }
@@ -252,8 +267,9 @@ impl Graph {
         numbers.fill(0);
         moves.for_each_present(&State::from_groups(self.numbering.groups(state as usize)), |who| {
             let source = source_of[usize::from(who.customer.kind)];
-            let slots = [who.station, numbers.len() - 1].into_iter();
-            for slot in slots.chain(source.map(|source| rules.stations.len() + source)) {
+            let journeys = source.map(|source| rules.stations.len() + source).into_iter();
+            let journeys = journeys.chain([numbers.len() - 1]).filter(|_| who.is_customer);
+            for slot in journeys.chain(who.is_at_station.then_some(who.station)) {
                 numbers[slot] += who.count as usize;
             }
         });
@@ -267,19 +283,20 @@ fn read_meters(moves: &Moves, timetable: &Timetable, entries: &mut Vec<(u32, f64
         let Some((station, kind, tally)) = Counter::tally_at(index as usize, rules) else {
             continue;
         };
-        let (at_station, end_to_end) = match tally {
-            Tally::Present => (Some(Meter::Present), Some(Meter::Present)),
-            Tally::Queued => (Some(Meter::Queued), Some(Meter::Queued)),
-            Tally::Busy => (Some(Meter::Busy), None),
-            Tally::Served => (Some(Meter::Done), None),
-            Tally::Exited => (None, Some(Meter::Done)),
-            Tally::Arrived | Tally::Refused | Tally::Delayed | Tally::Abandoned => continue,
-        };
         let source = timetable.source_of[kind].map(|source| rules.stations.len() + source);
-        for (meter, slot) in
-            [at_station.zip(Some(station)), end_to_end.zip(source)].iter().flatten()
-        {
-            entries.push((meter.index(*slot) as u32, rate));
+        for tally in [tally].into_iter().chain(tally.also(&rules.kinds[kind])) {
+            let (meter, slot) = match tally {
+                Tally::Present => (Meter::Present, Some(station)),
+                Tally::Queued => (Meter::Queued, Some(station)),
+                Tally::Busy => (Meter::Busy, Some(station)),
+                Tally::Served => (Meter::Done, Some(station)),
+                Tally::Customers => (Meter::Present, source),
+                Tally::Waiting => (Meter::Queued, source),
+                Tally::Exited => (Meter::Done, source),
+                Tally::Arrived | Tally::Refused | Tally::Delayed | Tally::Abandoned => continue,
+                Tally::Hops | Tally::Lost | Tally::GaveUp | Tally::Returned => continue,
+            };
+            entries.extend(slot.map(|slot| (meter.index(slot) as u32, rate)));
         }
     }
 }

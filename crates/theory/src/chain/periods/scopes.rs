@@ -27,6 +27,11 @@ pub struct ScopePlan {
     pub never_waits: bool,
     /// Whether its customers wait only in one line, from their arrival, and are then served.
     pub waits_in_one_line: bool,
+    pub never_retries: bool,
+    /// Whether its customers fork, after which only one of their tasks is followed.
+    pub has_forks: bool,
+    /// Whether a task can fail, and take others with it.
+    pub has_failing_forks: bool,
     /// Whether customers can enter it after the last period.
     pub is_entered_late: bool,
 }
@@ -87,29 +92,39 @@ fn plans(
         let station = &model.stations[stop.station];
         let has_no_line =
             station.waiting_room == Some(0) && station.discipline != Discipline::ProcessorSharing;
-        (has_no_line || routes.crowds[stop.station] <= routes.servers(stop.station))
+        (has_no_line || routes.most_waiting(stop.station) == 0.0)
+            && !routes.has_outages(stop.station)
             && !routes.is_held(stop.station)
     };
     let waits_in_line = |stop: &Stop| {
         let Some(number) = rules.station_number(stop.station) else { return false };
         let station = &rules.stations[number];
         let is_interrupted = station.order == Order::Sharing
-            || station.order == Order::Preemptive
-                && model.sources[stop.class].priority != station.top_priority;
-        !is_interrupted && !routes.is_held(stop.station)
+            || station.outages.is_some()
+            || station.order == Order::Preemptive && routes.priority(stop) != station.top_priority;
+        !is_interrupted && !routes.is_held(stop.station) && !routes.can_be_withdrawn(stop)
     };
-    let is_only_visit = |stop: &Stop| stop.is_first && stop.onward.stops().next().is_none();
+    let is_only_visit = |stop: &Stop| {
+        stop.is_first
+            && stop.onward.stops().next().is_none()
+            && !stop.is_task()
+            && !routes.can_retry(stop)
+    };
     let plan = |scope: Scope, stops: Vec<&Stop>, slots: Vec<usize>, watches, numbers| {
         let is_station = matches!(scope, Scope::Station(_));
         let is_one_visit = is_station || stops.iter().all(|stop| is_only_visit(stop));
+        let retries = stops.iter().any(|stop| routes.can_retry(stop));
         ScopePlan {
             scope,
             slots,
             watches,
             numbers,
-            never_waits: stops.iter().all(|stop| never_waits(stop)),
+            never_waits: stops.iter().all(|stop| never_waits(stop)) && (is_station || !retries),
+            never_retries: !retries,
+            has_forks: !is_station && stops.iter().any(|stop| stop.is_task()),
+            has_failing_forks: stops.iter().any(|stop| routes.can_be_let_down(stop)),
             waits_in_one_line: is_one_visit && stops.iter().all(|stop| waits_in_line(stop)),
-            is_entered_late: is_station && stops.iter().any(|stop| !stop.is_first),
+            is_entered_late: is_station && (retries || stops.iter().any(|stop| !stop.is_first)),
         }
     };
 
@@ -131,7 +146,8 @@ fn plans(
     if followed.len() == routes.entries.len() {
         let all = first_source + classes.len();
         let (slots, watches) = ((first_source..all).collect(), (0..followed.len()).collect());
-        plans.push(plan(Scope::System, routes.stops.iter().collect(), slots, watches, Some(all)));
+        let numbers = Some(all + rules.teams.len());
+        plans.push(plan(Scope::System, routes.stops.iter().collect(), slots, watches, numbers));
     }
     for (number, station) in rules.stations.iter().enumerate() {
         // Where a visit is the whole journey of all who come, they need not be followed twice.
@@ -147,6 +163,9 @@ fn plans(
         let (scope, stops) =
             (Scope::Station(station.index), routes.visits(station.index).collect());
         plans.push(plan(scope, stops, vec![number], watches, Some(number)));
+    }
+    for (slot, team) in (first_source + classes.len()..).zip(&rules.teams) {
+        plans.push(plan(Scope::Team(team.index), Vec::new(), vec![slot], Vec::new(), None));
     }
     (plans, watched)
 }

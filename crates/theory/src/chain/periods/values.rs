@@ -54,6 +54,7 @@ impl ScopePlan {
             let part = match (key.metric, self.numbers, key.at) {
                 (Metric::Number, ..) => read(Meter::Present),
                 (Metric::Queue, ..) if self.never_waits => Bounded::ZERO,
+                (Metric::Queue, ..) if self.has_forks => return Ok(None),
                 (Metric::Queue, ..) => read(Meter::Queued),
                 (Metric::Throughput, ..) => read(Meter::Done),
                 (Metric::Utilization, ..) => {
@@ -102,6 +103,9 @@ impl ScopePlan {
             }
             Metric::Wait => total(|fates| fates.wait) / served,
             Metric::Sojourn => total(|fates| fates.sojourn) / served,
+            Metric::PWait if self.has_failing_forks => return None,
+            Metric::Retries if self.never_retries => Bounded::ZERO / arrived,
+            Metric::Retries if !self.has_forks => total(|fates| fates.returns) / arrived,
             Metric::PWait => total(|fates| fates.waited) / arrived,
             Metric::PLoss => total(|fates| fates.refused) / arrived,
             Metric::PAbandon => total(|fates| fates.abandoned) / arrived,

@@ -1,14 +1,15 @@
 //! Exact ways to make a chain smaller, by not telling apart what makes no difference.
 
-use super::{Count, Destination, Emitter, Kind, Order, Rules, StationRules};
+use super::pools::form_pools;
+use super::{Destination, Fork, Kind, Order, Retry, Rules, StationRules};
 use crate::chain::routes::{Choice, Route};
-use kendall_model::Sorting;
 use std::collections::HashMap;
 use std::hash::Hash;
 
 /// Kinds with different `labels` stay apart.
 pub fn lump(rules: &mut Rules, labels: Vec<usize>) {
     merge_kinds(rules, labels);
+    add_later_tries(rules);
     for station in 0..rules.stations.len() {
         let priorities = rules.stations[station].kinds().map(|k| rules.kinds[k as usize].priority);
         rules.stations[station].top_priority = priorities.min().unwrap_or(0);
@@ -41,13 +42,35 @@ fn renamed(route: &Route<Destination>, kinds: &[usize]) -> Route<Destination> {
 /// splits them until the members of each also go on to the same sets.
 fn merge_kinds(rules: &mut Rules, labels: Vec<usize>) {
     let mut sets = numbered(rules.kinds.iter().zip(labels).map(|(kind, label)| {
-        let Kind { service, patience, priority, onward, closed_source, members: _ } = kind;
-        (label, service, patience, priority, onward.choice, closed_source)
+        // There are no pools or later tries yet.
+        let Kind {
+            service,
+            patience,
+            priority,
+            onward,
+            closed_source,
+            members: _,
+            passed_over: _,
+            skills,
+            balk,
+            retry,
+            first_try: _,
+            fork,
+            has_own_service,
+        } = kind;
+        let balk: Vec<u64> = balk.iter().map(|chance| chance.to_bits()).collect();
+        let retry = retry.map(|retry| (retry.after, retry.probability.to_bits(), retry.limit));
+        let fork = fork.map(|fork| &rules.forks[usize::from(fork)]);
+        let join = fork.map(|fork| (fork.join, fork.is_in_order));
+        let waiting = (patience, priority, skills, balk, retry);
+        (label, service, has_own_service, waiting, join, onward.choice, closed_source)
     }));
     loop {
         let finer = numbered(rules.kinds.iter().zip(&sets).map(|(kind, set)| {
             let options = renamed(&kind.onward, &sets).options.into_iter();
-            (set, options.map(|(to, p)| (to, p.to_bits())).collect::<Vec<_>>())
+            let tasks = kind.fork.iter().flat_map(|&fork| &rules.forks[usize::from(fork)].tasks);
+            let tasks: Vec<_> = tasks.map(|task| (task.0, sets[usize::from(task.1)])).collect();
+            (set, options.map(|(to, p)| (to, p.to_bits())).collect::<Vec<_>>(), tasks)
         }));
         if finer == sets {
             break;
@@ -61,6 +84,7 @@ fn merge_kinds(rules: &mut Rules, labels: Vec<usize>) {
         }
     }
     rules.kinds = merged;
+    merge_forks(rules, &sets);
     rules.sources.iter_mut().for_each(|source| source.route = renamed(&source.route, &sets));
     for StationRules { visitors, .. } in &mut rules.stations {
         visitors.iter_mut().for_each(|visitor| visitor.0 = sets[visitor.0 as usize] as u16);
@@ -74,68 +98,69 @@ fn merge_kinds(rules: &mut Rules, labels: Vec<usize>) {
     }
 }
 
-/// The rate at which `kind` comes to `station`, if it comes only in Poisson streams that take no
-/// notice of the state.
-fn poisson_rate(rules: &Rules, station: usize, kind: u16) -> Option<f64> {
-    let share = |route: &Route<Destination>| -> f64 {
-        route.visits().filter(|visit| (visit.0, visit.1) == (station, kind)).map(|v| v.2).sum()
-    };
-    if rules.kinds.iter().any(|other| share(&other.onward) > 0.0) {
-        return None;
+/// Merges the forks whose tasks have become the same kinds.
+fn merge_forks(rules: &mut Rules, sets: &[usize]) {
+    let (mut merged, mut numbers): (Vec<Fork>, Vec<u16>) = Default::default();
+    for mut fork in std::mem::take(&mut rules.forks) {
+        fork.tasks.iter_mut().for_each(|task| task.1 = sets[usize::from(task.1)] as u16);
+        let known = merged.iter().position(|known| *known == fork);
+        numbers.push(known.unwrap_or(merged.len()) as u16);
+        merged.extend(known.is_none().then_some(fork));
     }
-    let feeding = rules.sources.iter().filter(|source| share(&source.route) > 0.0);
-    let rates = feeding.map(|source| match &source.emitter {
-        Emitter::Open { process, batch } => {
-            let [moves] = &process.moves[..] else { return None };
-            let [only] = moves[..] else { return None };
-            let is_plain = only.arrivals == 1 && *batch == Count::one();
-            (is_plain && source.route.choice == Choice::Chance)
-                .then(|| only.rate * share(&source.route))
+    for fork in rules.kinds.iter_mut().filter_map(|kind| kind.fork.as_mut()) {
+        *fork = numbers[usize::from(*fork)];
+    }
+    rules.forks = merged;
+}
+
+/// Says as what each kind comes back. Under a limit, that is a new kind for each return.
+fn add_later_tries(rules: &mut Rules) {
+    for first in 0..rules.kinds.len() {
+        let Some(retry) = rules.kinds[first].retry else { continue };
+        let mut last = first;
+        for _ in 0..retry.limit.unwrap_or(0) {
+            let again = rules.kinds.len() as u16;
+            let first_try = Some(first as u16);
+            rules.kinds.push(Kind { retry: None, first_try, ..rules.kinds[first].clone() });
+            rules.kinds[last].retry = Some(Retry { again, ..retry });
+            for StationRules { visitors, .. } in &mut rules.stations {
+                let own = visitors.iter().find(|visitor| usize::from(visitor.0) == first);
+                visitors.extend(own.map(|visitor| (again, visitor.1)));
+            }
+            last = again.into();
         }
-        Emitter::Closed { population: _, think: _ } => None,
-    });
-    rates.sum()
-}
-
-/// Poisson streams that wait alike are one stream in which each customer's kind is drawn at random.
-/// Putting off that draw until service starts makes their order in the line needless.
-fn form_pools(rules: &mut Rules, station: usize) {
-    if rules.stations[station].order == Order::Sharing {
-        return;
-    }
-    let way_of_waiting = |kind: u16| {
-        let kind = &rules.kinds[kind as usize];
-        (kind.priority, kind.patience)
-    };
-    let mut streams: Vec<(u16, f64)> = (rules.stations[station].kinds())
-        .filter_map(|kind| Some((kind, poisson_rate(rules, station, kind)?)))
-        .collect();
-    streams.order_by_key(|stream| way_of_waiting(stream.0));
-    let sets = streams.chunk_by(|a, b| way_of_waiting(a.0) == way_of_waiting(b.0));
-    for set in sets.filter(|set| set.len() > 1).collect::<Vec<_>>() {
-        let total: f64 = set.iter().map(|stream| stream.1).sum();
-        let members = set.iter().map(|&(kind, rate)| (kind, rate / total)).collect();
-        let pool = Kind { members, ..rules.kinds[set[0].0 as usize].clone() };
-        let number = rules.kinds.iter().position(|kind| *kind == pool).unwrap_or_else(|| {
-            rules.kinds.push(pool);
-            rules.kinds.len() - 1
-        });
-        rules.stations[station].pools.extend(set.iter().map(|stream| (stream.0, number as u16)));
+        if retry.limit.is_none() {
+            rules.kinds[first].retry = Some(Retry { again: first as u16, ..retry });
+        }
     }
 }
 
-/// Once a service has started that cannot be interrupted, priority and patience no longer matter.
+/// Once a service has started that cannot be interrupted, the way of waiting no longer matters.
 pub fn merge_in_service(rules: &mut Rules) {
     let future = |kind: u16| {
-        let Kind { service, patience: _, priority: _, onward, closed_source, members: _ } =
-            &rules.kinds[kind as usize];
-        (service, onward, closed_source)
+        let Kind {
+            service,
+            patience: _,
+            priority: _,
+            onward,
+            closed_source,
+            members: _,
+            passed_over: _,
+            skills: _,
+            balk: _,
+            retry: _,
+            first_try: _,
+            fork,
+            has_own_service: _,
+        } = &rules.kinds[kind as usize];
+        (service, onward, closed_source, fork)
     };
     for station in rules.stations.iter_mut().filter(|station| station.order != Order::Preemptive) {
         for index in 0..station.visitors.len() {
             let own = station.visitors[index].0;
             let first = station.kinds().position(|other| future(other) == future(own));
-            if let Some(first) = first.filter(|&first| first != index) {
+            let is_first_try = rules.kinds[own as usize].first_try.is_none();
+            if let Some(first) = first.filter(|&first| first != index && is_first_try) {
                 station.merged_in_service.push((own, station.visitors[first].0));
                 station.visitors[first].1 = None;
             }
@@ -164,6 +189,8 @@ fn can_exchange(rules: &Rules, a: usize, b: usize) -> bool {
             room,
             order,
             serves,
+            outages,
+            teams: _,
             blocks,
             would_block,
             is_held,
@@ -174,7 +201,7 @@ fn can_exchange(rules: &Rules, a: usize, b: usize) -> bool {
             merged_in_service: _,
             top_priority: _,
         } = &rules.stations[station];
-        (servers, room, order, serves, blocks, would_block, is_held, visitors, pools)
+        (servers, room, order, serves, outages, blocks, would_block, is_held, visitors, pools)
     };
     let is_fair = |route: &Route<Destination>| {
         let to =
@@ -185,6 +212,8 @@ fn can_exchange(rules: &Rules, a: usize, b: usize) -> bool {
     // A blocked customer is recorded with the number of the station that it is held at.
     workings(a) == workings(b)
         && !rules.stations[a].is_held
+        && [a, b].into_iter().all(|station| rules.teams_at(station).is_empty())
+        && !rules.has_families(a)
         && rules.kinds.iter().all(|kind| is_fair(&kind.onward))
         && rules.sources.iter().all(|source| is_fair(&source.route))
 }

@@ -6,8 +6,10 @@
 mod counts;
 mod lumping;
 mod phases;
+mod pools;
 mod read;
 mod size;
+mod streams;
 mod timetable;
 
 pub use counts::Count;
@@ -16,12 +18,16 @@ pub use size::Size;
 pub use timetable::Timetable;
 
 use super::routes::Route;
+use std::ops::Range;
 
 pub struct Rules {
     pub stations: Vec<StationRules>,
     pub sources: Vec<SourceRules>,
     pub kinds: Vec<Kind>,
-    /// The distinct times of service, patience and thinking.
+    /// Those of all stations.
+    pub teams: Vec<Team>,
+    pub forks: Vec<Fork>,
+    /// The distinct times: of service, patience, thinking, retries and outages.
     pub times: Vec<PhaseType>,
     /// Sets of stations that can be exchanged without changing the model.
     pub symmetric: Vec<Vec<usize>>,
@@ -64,6 +70,10 @@ pub struct StationRules {
     pub has_shifts: bool,
     pub order: Order,
     pub serves: Option<Count>,
+    /// The times for which it is up, and down.
+    pub outages: Option<[usize; 2]>,
+    /// Its own among the teams of the part.
+    pub teams: Range<usize>,
     pub blocks: bool,
     /// Whether it is set to block, even if too few can come to fill it.
     pub would_block: bool,
@@ -81,6 +91,34 @@ pub struct StationRules {
     pub top_priority: u32,
 }
 
+pub struct Team {
+    /// The team's index in the model.
+    pub index: usize,
+    pub servers: u64,
+    pub speed: f64,
+}
+
+/// A fork that lies wholly within the part. The tasks of one customer are a family.
+#[derive(Clone, PartialEq)]
+pub struct Fork {
+    /// The station and the kind of each task.
+    pub tasks: Vec<(usize, u16)>,
+    pub join: usize,
+    /// Whether each station does all its tasks, one by one in the order of their arrival. The
+    /// n-th newest at each are then one family, so families need no numbers.
+    pub is_in_order: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Retry {
+    /// An index into the times.
+    pub after: usize,
+    pub probability: f64,
+    pub limit: Option<u32>,
+    /// The kind of the next try. With a limit, each try has its own.
+    pub again: u16,
+}
+
 /// Customers who are served alike, wait alike, and go on alike.
 #[derive(Clone, PartialEq)]
 pub struct Kind {
@@ -95,6 +133,19 @@ pub struct Kind {
     /// If this is a pool: the kinds that it stands for, with their shares. The kind of a customer
     /// in a pool is drawn only when its service starts.
     pub members: Vec<(u16, f64)>,
+    /// For each team that can serve only some of the members: the kind or pool of the others.
+    pub passed_over: Vec<(u8, u16)>,
+    /// A bit for each team of the station that can serve them, or some of them.
+    pub skills: u64,
+    /// The chance of balking, by the number waiting.
+    pub balk: Vec<f64>,
+    pub retry: Option<Retry>,
+    /// If this is a later try: the kind of the first, which it is again once it cannot fail.
+    pub first_try: Option<u16>,
+    /// If they are tasks: an index into the forks.
+    pub fork: Option<u16>,
+    /// Whether the service is a step's own, and so the same in all periods.
+    pub has_own_service: bool,
 }
 
 pub struct SourceRules {
@@ -126,6 +177,18 @@ impl Route<Destination> {
     }
 }
 
+impl Kind {
+    /// Whether the team with this number at the station can serve them, or some of them.
+    pub fn suits(&self, team: u8) -> bool {
+        self.skills >> team & 1 == 1
+    }
+
+    /// What one of this pool is, once it is known that `team` cannot serve it.
+    pub fn passed_over_by(&self, team: u8) -> Option<u16> {
+        self.passed_over.iter().find(|pair| pair.0 == team).map(|pair| pair.1)
+    }
+}
+
 impl StationRules {
     /// The kind as which a customer waits in the line.
     pub fn waits_as(&self, kind: u16) -> u16 {
@@ -154,6 +217,34 @@ impl Rules {
         set.cloned().unwrap_or_else(|| vec![station])
     }
 
+    pub fn teams_at(&self, station: usize) -> &[Team] {
+        &self.teams[self.stations[station].teams.clone()]
+    }
+
+    pub fn kinds_at(&self, station: usize) -> impl Iterator<Item = &Kind> {
+        self.stations[station].kinds().map(|kind| &self.kinds[usize::from(kind)])
+    }
+
+    /// Whether a team of the station cannot serve some who come there.
+    pub fn has_skills(&self, station: usize) -> bool {
+        let mut teams = 0..self.teams_at(station).len() as u8;
+        teams.any(|team| self.kinds_at(station).any(|kind| !kind.suits(team)))
+    }
+
+    /// Whether tasks whose families have numbers come to the station.
+    pub fn has_families(&self, station: usize) -> bool {
+        let mut forks = self.kinds_at(station).filter_map(|kind| kind.fork);
+        forks.any(|fork| !self.forks[usize::from(fork)].is_in_order)
+    }
+
+    /// The longest mean stay in a phase of a service, or of an outage that stops it.
+    fn slowest_service(&self) -> f64 {
+        let speed = self.teams.iter().map(|team| team.speed).fold(1.0, f64::min);
+        let services = self.kinds.iter().map(|kind| self.times[kind.service].slowest() / speed);
+        let outages = self.stations.iter().filter_map(|station| station.outages);
+        services.chain(outages.map(|[_, down]| self.times[down].slowest())).fold(0.0, f64::max)
+    }
+
     /// The longest mean stay in any phase of a time or an arrival process. An exponential patience
     /// is left out: it only ever shortens a line, and has no phase that could be overlooked.
     pub fn slowest(&self) -> f64 {
@@ -165,8 +256,10 @@ impl Rules {
         });
         let patience = self.kinds.iter().filter_map(|kind| kind.patience);
         let times = (patience.filter(|&time| self.times[time].phases() > 1))
-            .chain(self.kinds.iter().map(|kind| kind.service));
-        times.map(|time| self.times[time].slowest()).chain(sources).fold(0.0, f64::max)
+            .chain(self.kinds.iter().filter_map(|kind| Some(kind.retry?.after)))
+            .chain(self.stations.iter().filter_map(|station| Some(station.outages?[0])));
+        let stays = times.map(|time| self.times[time].slowest());
+        stays.chain(sources).fold(self.slowest_service(), f64::max)
     }
 
     /// The most customers that arrive together, or for a geometric batch a number seldom exceeded.
@@ -181,8 +274,7 @@ impl Rules {
     /// Roughly the time that customers spend, all together, in the worst pile-up that one event can
     /// cause: the largest batch, and those who come during the slowest phase of a service.
     pub fn worst_pile_up(&self) -> f64 {
-        let services = self.kinds.iter().map(|kind| self.times[kind.service].slowest());
-        let (service, batch) = (services.fold(0.0, f64::max), self.largest_batch());
+        let (service, batch) = (self.slowest_service(), self.largest_batch());
         let arrivals = self.sources.iter().map(|source| match &source.emitter {
             Emitter::Open { process, batch: _ } => process.peak_rate() * service,
             Emitter::Closed { population: _, think: _ } => 0.0,

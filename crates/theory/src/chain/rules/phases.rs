@@ -3,9 +3,9 @@
 use crate::chain::budget::{Declined, Outcome};
 use crate::single::exponential_mean;
 use kendall_model::matrix::{self, Matrix};
-use kendall_model::{Arrivals, Distribution};
+use kendall_model::{Arrivals, Distribution, Sending};
 
-const MOST_PHASES: f64 = 60_000.0;
+pub const MOST_PHASES: f64 = 60_000.0;
 
 /// A time that passes through exponential phases until it ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -147,8 +147,11 @@ impl Process {
                 let initial = positive(&matrix::stationary(&matrix::sum(d))).collect();
                 Ok(Self { initial, moves: (0..d[0].len()).map(row).collect() })
             }
+            Arrivals::OnOff { streams, on, off, sending: Sending::Poisson { rate } } => {
+                Self::on_off(*streams, [PhaseType::of(on)?, PhaseType::of(off)?], *rate)
+            }
             Arrivals::Deterministic { .. }
-            | Arrivals::OnOff { .. }
+            | Arrivals::OnOff { sending: Sending::Periodic { .. }, .. }
             | Arrivals::Trains { .. }
             | Arrivals::Trace { .. }
             | Arrivals::Custom(_) => Err(Declined::Unsuitable),

@@ -4,19 +4,23 @@
 //! has been dealt with here.
 
 use super::{
-    Count, Destination, Emitter, Kind, Order, PhaseType, Process, Rules, SourceRules, StationRules,
-    lumping,
+    Count, Destination, Emitter, Fork, Kind, Order, PhaseType, Process, Retry, Rules, SourceRules,
+    StationRules, Team, lumping,
 };
 use crate::chain::budget::{Declined, Outcome};
 use crate::chain::parts::Part;
 use crate::chain::routes::{Choice, Route, Routes, Stop};
 use crate::single::is_poisson_source;
 use kendall_model::{
-    Discipline, Distribution, Model, Origin, Servers, Sorting, Source, Station, Visit,
+    Discipline, Distribution, Model, Origin, Outages, Servers, Sorting, Source, Station, Visit,
 };
 
 /// A part with more stations is hopeless, and would be slow even to read.
 const MOST_STATIONS: usize = 100;
+/// A station's teams are the bits of one word.
+const MOST_TEAMS: usize = 64;
+/// Each return that a limit allows has a kind and an orbit of its own. More would be hopeless.
+const MOST_LIMIT: u32 = 25;
 
 struct Reader<'a> {
     routes: &'a Routes<'a>,
@@ -24,6 +28,8 @@ struct Reader<'a> {
     /// The stops within the part, in rising order. Until they are lumped, each is a kind.
     stops: Vec<usize>,
     times: Vec<PhaseType>,
+    teams: Vec<Team>,
+    forks: Vec<Fork>,
 }
 
 impl Rules {
@@ -31,8 +37,9 @@ impl Rules {
     pub fn new(routes: &Routes, part: &Part, merge_classes: bool) -> Outcome<Self> {
         let Model { sources: _, stations: _, periods: _ } = routes.model;
         let stops = part.stations.iter().flat_map(|&station| &routes.stops_at[station]);
+        let (times, teams, forks) = Default::default();
         let mut reader =
-            Reader { routes, part, stops: stops.copied().collect(), times: Vec::new() };
+            Reader { routes, part, stops: stops.copied().collect(), times, teams, forks };
         reader.stops.order();
         let stations: Outcome<Vec<_>> = part.stations.iter().map(|&s| reader.station(s)).collect();
         let (mut stations, sources) = (stations?, reader.sources()?);
@@ -44,14 +51,17 @@ impl Rules {
             kinds.push(reader.kind(stop, &sources)?);
         }
         let has_delays = reader.check_delays(&stops)?;
-        if stations.len() > MOST_STATIONS {
+        let mut limits = kinds.iter().filter_map(|kind| kind.retry?.limit);
+        if stations.len() > MOST_STATIONS || limits.any(|limit| limit > MOST_LIMIT) {
             return Err(Declined::TooManyStates(f64::INFINITY));
         }
-        let times = reader.times;
+        let Reader { times, teams, forks, .. } = reader;
         let mut rules = Self {
             stations,
             sources,
             kinds,
+            teams,
+            forks,
             times,
             symmetric: Vec::new(),
             has_delays,
@@ -95,7 +105,7 @@ impl Reader<'_> {
         Route { choice, options: route.options }
     }
 
-    fn station(&self, index: usize) -> Outcome<StationRules> {
+    fn station(&mut self, index: usize) -> Outcome<StationRules> {
         let routes = self.routes;
         // `Routes` has taken in the service, `when_full` and `next`; see `check_delays` for `delay`.
         let Station {
@@ -108,26 +118,38 @@ impl Reader<'_> {
             when_full: _,
             next: _,
             delay: _,
-            outages: _,
-            starts_every: _,
-            teams: _,
-            bucket: _,
-            buffer: _,
+            outages,
+            starts_every,
+            teams,
+            bucket,
+            buffer,
             quantum: _,
             bandwidth: _,
         } = &routes.model.stations[index];
-        let priorities =
-            || routes.visits(index).map(|stop| routes.model.sources[stop.class].priority);
+        if starts_every.or(*bucket).or(*buffer).is_some() || teams.len() > MOST_TEAMS {
+            return Err(Declined::Unsuitable);
+        }
+        let outages = match outages {
+            Some(Outages { up, down }) => Some([self.time(up)?, self.time(down)?]),
+            None => None,
+        };
+        let first_team = self.teams.len();
+        for (index, team) in (routes.model.first_team(index)..).zip(teams) {
+            // Skills are read with the kinds.
+            let kendall_model::Team { name: _, servers, speed, skills: _ } = team;
+            self.teams.push(Team { index, servers: u64::from(*servers), speed: *speed });
+        }
+        let priorities = || routes.visits(index).map(|stop| routes.priority(stop));
         let order = match discipline {
-            _ if routes.crowds[index] <= routes.servers(index) => Order::Priority,
+            Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => {
+                return Err(Declined::Unsuitable);
+            }
+            _ if routes.most_waiting(index) == 0.0 => Order::Priority,
             Discipline::PreemptivePriority if priorities().min() != priorities().max() => {
                 Order::Preemptive
             }
             Discipline::Fifo | Discipline::Priority | Discipline::PreemptivePriority => {
                 Order::Priority
-            }
-            Discipline::WeightedFairQueueing | Discipline::DeficitRoundRobin => {
-                return Err(Declined::Unsuitable);
             }
             Discipline::Lifo => Order::Lifo,
             Discipline::Random => Order::Random,
@@ -152,6 +174,8 @@ impl Reader<'_> {
                 .map(Count::of)
                 .transpose()?
                 .filter(|size| *size != Count::one()),
+            outages,
+            teams: first_team..self.teams.len(),
             blocks: routes.blocks(index),
             would_block: routes.model.stations[index].blocks(),
             is_held: routes.is_held(index)
@@ -199,18 +223,22 @@ impl Reader<'_> {
 
     fn kind(&mut self, stop: &Stop, sources: &[SourceRules]) -> Outcome<Kind> {
         let routes = self.routes;
+        // `Routes` has taken in the route and its own steps. No discipline here goes by weight.
         let Source {
             name: _,
             origin,
-            priority,
+            priority: _,
             patience,
             route: _,
             at,
             own_steps: _,
             weight: _,
-            balk: _,
-            retry: _,
+            balk,
+            retry,
         } = &routes.model.sources[stop.class];
+        if self.can_fail_for_ever(stop) {
+            return Err(Declined::Unsuitable);
+        }
         if let Some(Visit { service: _, next: _ }) = at.get(&stop.station) {
             // `Routes` has taken in both.
         }
@@ -226,10 +254,19 @@ impl Reader<'_> {
             routes.model.stations[stop.station].discipline,
             Discipline::Priority | Discipline::PreemptivePriority
         );
+        let retry = match retry.as_ref().filter(|_| routes.can_retry(stop)) {
+            Some(kendall_model::Retry { after, probability, limit }) => {
+                let (after, probability, limit) = (self.time(after)?, *probability, *limit);
+                Some(Retry { after, probability, limit, again: 0 })
+            }
+            None => None,
+        };
+        let teams = routes.model.stations[stop.station].teams.iter().enumerate();
+        let unskilled = teams.filter(|(_, team)| !team.serves(stop.class));
         Ok(Kind {
             service,
             patience: patience.map(|patience| self.time(patience)).transpose()?,
-            priority: if by_priority { *priority } else { 0 },
+            priority: if by_priority { routes.priority(stop) } else { 0 },
             onward: self.route(&stop.onward, Destination::Exit),
             closed_source: match origin {
                 Origin::Open { arrivals: _, batch: _ } => None,
@@ -238,13 +275,69 @@ impl Reader<'_> {
                 }
             },
             members: Vec::new(),
+            passed_over: Vec::new(),
+            skills: unskilled.fold(u64::MAX, |skills, (team, _)| skills & !(1 << team)),
+            balk: if routes.can_balk(stop) { balk.clone() } else { Vec::new() },
+            retry,
+            first_try: None,
+            fork: self.fork(stop)?,
+            has_own_service: routes.model.periods.is_some() && routes.own_service(stop).is_some(),
         })
+    }
+
+    /// The fork that a stop belongs to. If some of its tasks are elsewhere, none is ever withdrawn
+    /// and the join cannot affect this part, so those here are taken for ordinary customers.
+    fn fork(&mut self, stop: &Stop) -> Outcome<Option<u16>> {
+        let (routes, stations) = (self.routes, &self.routes.model.stations);
+        let Some(join) = stop.join else { return Ok(None) };
+        let is_held = routes.next_stations(stop).into_iter().any(|next| stations[next].blocks());
+        if is_held || stations[stop.station].delay > 0.0 {
+            return Err(Declined::Unsuitable);
+        }
+        let is_sibling = |other: &Stop| (other.class, other.step) == (stop.class, stop.step);
+        let inside = (0..).zip(self.stops.iter().map(|&other| &routes.stops[other]));
+        let tasks: Vec<(usize, u16)> = (inside.filter(|(_, other)| is_sibling(other)))
+            .map(|(kind, other)| (self.station_number(other), kind))
+            .collect();
+        if tasks.len() < routes.siblings(stop).count() {
+            return Ok(None);
+        }
+        let is_in_order = routes.siblings(stop).all(|task| self.keeps_order(task));
+        let fork = Fork { tasks, join, is_in_order };
+        Ok(Some(self.forks.iter().position(|known| *known == fork).unwrap_or_else(|| {
+            self.forks.push(fork);
+            self.forks.len() - 1
+        }) as u16))
+    }
+
+    /// Whether all who come to `stop` are served one by one, in the order of their arrival.
+    fn keeps_order(&self, stop: &Stop) -> bool {
+        let (routes, station) = (self.routes, &self.routes.model.stations[stop.station]);
+        let shifts = routes.model.periods.iter().filter_map(|all| all.servers.get(&stop.station));
+        let in_order = [Discipline::Fifo, Discipline::Priority, Discipline::PreemptivePriority];
+        routes.servers(stop.station) <= 1.0
+            && shifts.flatten().all(|&count| count <= 1)
+            && station.teams.len() <= 1
+            && in_order.contains(&station.discipline)
+            && !routes.can_fail(stop)
+    }
+
+    /// Whether a customer who never thinks can be turned away again and again at one instant.
+    fn can_fail_for_ever(&self, stop: &Stop) -> bool {
+        let routes = self.routes;
+        let is_by_chance = routes.can_balk(stop) || routes.can_retry(stop);
+        stop.is_first
+            && routes.restarts_at_once(stop.class)
+            && routes.can_refuse(stop)
+            && routes.can_lose(stop)
+            && (is_by_chance || stop.is_task() || routes.waits_beside_idle(stop.station))
     }
 
     /// Whether an open class enters here and comes to no other stop of the part.
     fn is_only_visit(&self, stop: &Stop) -> bool {
         let is_inside = |stop: usize| self.stops.binary_search(&stop).is_ok();
         stop.is_first
+            && !stop.is_task()
             && !stop.onward.stops().any(is_inside)
             && self.routes.model.sources[stop.class].arrivals().is_some()
     }

@@ -4,6 +4,7 @@
 //! the service of the period in which it came is of a kind of its own, and so is a pool whose
 //! shares are those of one period.
 
+use super::pools::pool_of;
 use super::{Count, Emitter, Kind, PhaseType, Process, Rules};
 use crate::chain::budget::{Declined, Outcome};
 use kendall_model::{Model, Periods};
@@ -81,13 +82,18 @@ impl Timetable {
             let visit = class.and_then(|class| model.sources[class].at.get(&index));
             let owner = class.filter(|_| visit.is_some_and(|visit| visit.service.is_some()));
             let Some(services) = self.periods.services.get(&(index, owner)) else { continue };
+            if kinds[usize::from(kind)].has_own_service {
+                continue;
+            }
             let time = PhaseType::of(&services[period])?;
             let service = times.iter().position(|known| *known == time).unwrap_or_else(|| {
                 times.push(time);
                 times.len() - 1
             });
+            // A first try is listed before the later ones, so its version is known.
+            let first_try = kinds[usize::from(kind)].first_try.map(|k| versions[&(k, service)]);
             let version = versions.entry((kind, service)).or_insert_with(|| {
-                kinds.push(Kind { service, ..kinds[usize::from(kind)].clone() });
+                kinds.push(Kind { service, first_try, ..kinds[usize::from(kind)].clone() });
                 self.source_of.push(self.source_of[usize::from(kind)]);
                 (kinds.len() - 1) as u16
             });
@@ -118,25 +124,11 @@ impl Timetable {
                 (factor > 0.0).then_some((kind, share * factor))
             };
             let pool = &self.rules.kinds[usize::from(pool)];
-            let mut members: Vec<(u16, f64)> = pool.members.iter().filter_map(member).collect();
-            let total: f64 = members.iter().map(|member| member.1).sum();
-            members.iter_mut().for_each(|member| member.1 /= total);
-            if members.len() < 2 {
-                continue;
-            }
-            // Shares that are the same on paper may differ by their rounding.
-            let is_same = |known: &Kind| {
-                let mut pairs = known.members.iter().zip(&members);
-                known.members.len() == members.len()
-                    && pairs.all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() < 1e-14 * b.1)
-            };
-            let known = self.rules.kinds.iter().position(is_same);
-            let number = known.unwrap_or(self.rules.kinds.len()) as u16;
-            renaming.extend(members.iter().map(|member| (member.0, number)));
-            if known.is_none() {
-                let pool = Kind { members, ..pool.clone() };
-                self.rules.kinds.push(pool);
-                self.source_of.push(None);
+            let members: Vec<(u16, f64)> = pool.members.iter().filter_map(member).collect();
+            if members.len() > 1 {
+                let number = pool_of(&mut self.rules.kinds, &members);
+                renaming.extend(members.iter().map(|member| (member.0, number)));
+                self.source_of.resize(self.rules.kinds.len(), None);
             }
         }
         renaming
@@ -156,6 +148,11 @@ impl Timetable {
             station.pools.clone_from(&renamings[1]);
             if let Some(counts) = self.periods.servers.get(&station.index) {
                 station.servers = counts[period].into();
+            }
+        }
+        for team in &mut self.rules.teams {
+            if let Some(counts) = self.periods.team_servers.get(&team.index) {
+                team.servers = counts[period].into();
             }
         }
         for source in &mut self.rules.sources {
