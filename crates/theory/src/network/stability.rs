@@ -73,9 +73,17 @@ impl Judge<'_> {
             .any(|&node| self.is_patient(node) && (is_unlimited || network.retries_for_ever(node)))
     }
 
+    /// Whether someone may retry for ever in vain, by always coming between slots or by being too
+    /// large for the token bucket.
+    fn may_lock_out(&self, station: usize) -> bool {
+        let network = self.network;
+        let has_slots = network.model.stations[station].starts_every.is_some();
+        let mut retrying = network.visits[station].iter().filter(|&&v| network.retries_for_ever(v));
+        retrying.any(|&node| has_slots || network.occupancy[node].fitting.is_some())
+    }
+
     /// Whether a large crowd of those who retry for ever is sure to keep every server busy. Constant
-    /// times can keep them in step, and a bounded line may lack whom a slot, a bulk service or a
-    /// team needs, or be held up from downstream.
+    /// times can keep them in step, and a bounded line may lack whom a bulk service or a team needs.
     fn retries_fill_servers(&self, station: usize) -> bool {
         let (network, visits) = (self.network, &self.network.visits[station]);
         let is_spread = |&node: &usize| {
@@ -83,7 +91,6 @@ impl Judge<'_> {
                 || network.retry(node).is_some_and(|retry| is_continuous(&retry.after))
         };
         visits.iter().all(is_spread)
-            && network.model.stations[station].starts_every.is_none()
             && !network.has_skills[station]
             && !network.serves_in_bulk(station)
     }
@@ -133,7 +140,7 @@ impl Judge<'_> {
                 && high < limit
                 && keeps_up()
                 && self.shares_out_skills(station);
-        if stable && !network.can_deadlock[station] {
+        if stable && !network.can_deadlock[station] && !self.may_lock_out(station) {
             Stability::Stable
         } else {
             Stability::Unknown

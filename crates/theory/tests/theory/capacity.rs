@@ -95,6 +95,8 @@ fn only_endless_retries_can_overload_a_bounded_line() {
     );
     assert_eq!(at(&[0.9, 1.0], |s| retrying(constant(1.0), s), small()), "?u");
     assert_eq!(at(&[0.1], endless, slotted(1.0, room(0, servers(1, 1.0)))), "?");
+    let few = endless(closed(3, exp(1.0), &[0]));
+    assert_eq!(verdicts([few], [slotted(1.0, room(0, servers(1, 1.0)))]), "?");
     for (probability, limit) in [(0.99, None), (1.0, Some(100))] {
         let retry = Some(Retry { after: exp(1.0), probability, limit });
         assert_eq!(at(&[9.0], |s| Source { retry: retry.clone(), ..s }, small()), "s");
