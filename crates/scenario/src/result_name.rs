@@ -4,7 +4,7 @@ use crate::document::Node;
 use crate::error::{Error, Place, Result, shorten};
 use crate::fields::Units;
 use crate::format::{self, Amount, HUGE, MEASURE, Shape, Unit};
-use crate::units::{Kind, TimeUnit};
+use crate::units::{Kind, TimeUnit, written_kind};
 use kendall_model::{
     Dimension, Expectation, Experiment, Limit, Metric, Model, Periods, ResultKey, Scope,
 };
@@ -213,6 +213,10 @@ impl<'a> ResultNames<'a> {
 
     /// Reads a value of `metric`.
     pub fn value(&self, node: &Node, metric: Metric) -> Result<f64> {
+        if metric == Metric::MaxBytes && node.as_text().and_then(written_kind) == Some(Kind::Size) {
+            let size = format::amount(Unit::Of(Kind::Size), 0.0, HUGE);
+            return Ok(self.units.number(node, metric.name(), size)? / 8.0);
+        }
         let (kind, most) = match metric.dimension() {
             Dimension::Time => (Kind::Time, HUGE),
             Dimension::Rate => (Kind::Rate, HUGE),

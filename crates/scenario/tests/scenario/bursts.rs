@@ -120,6 +120,16 @@ fn links_demands_and_sizes_may_come_from_files() {
 }
 
 #[test]
+fn a_limit_on_bytes_is_bare_or_a_size() {
+    let experiment = with(SHAPED, &[]);
+    for value in ["3000", "3 kB", "24 kbit"] {
+        let target = format!("station.A->B.max_bytes <= {value}");
+        let limit = kendall_scenario::parse_target(&target, &experiment).unwrap().limit;
+        assert_shows(limit, "Range { min: None, max: Some(3000.0) }");
+    }
+}
+
+#[test]
 fn tokens_and_service_replace_each_other() {
     let tokens = ["station.q.tokens.rate=120/min", "station.q.tokens.burst=3"];
     let bucket = station(MM1, &tokens, "q");
