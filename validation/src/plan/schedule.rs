@@ -127,7 +127,7 @@ pub(super) fn transient(experiment: &Experiment, plan: &Plan) -> Result<Schedule
         longest: 1,
         cost: customers,
         visits_per_second: f64::INFINITY,
-        customers_held: total_population(model),
+        customers_held: total_population(model).max(memory_of_sources(model)),
         settling: Settling::NOT_NEEDED,
         pilot: None,
     })
@@ -203,15 +203,20 @@ pub(super) fn steady(
         longest,
         cost: visits_per_customer * simulated,
         visits_per_second: pilot.visits_per_second,
-        customers_held: memory_of_thinkers(model).max(pilot.present as u64),
+        customers_held: memory_of_sources(model).max(pilot.present as u64),
         settling,
         pilot: Some(pilot.clone()),
     })
 }
 
-/// In customers. One who is thinking takes about a quarter of the memory of one who is present.
-fn memory_of_thinkers(model: &Model) -> u64 {
-    total_population(model) / 4
+/// In customers. One who is thinking takes about a quarter of the memory of one who is present, and
+/// an on-off stream up to a half.
+fn memory_of_sources(model: &Model) -> u64 {
+    let streams = |source: &Source| match source.arrivals() {
+        Some(&Arrivals::OnOff { streams, .. }) => u64::from(streams),
+        _ => 0,
+    };
+    total_population(model) / 4 + model.sources.iter().map(streams).sum::<u64>() / 2
 }
 
 fn full_warmup(pilot: &Pilot) -> u64 {
@@ -230,7 +235,7 @@ fn default_replications(experiment: &Experiment, plan: &Plan, pilot: &Pilot, in_
     if matches!(experiment.run.length, Length::Customers(_)) {
         return by_memory as u32;
     }
-    let by_population = MOST_CUSTOMERS_HELD as f64 / memory_of_thinkers(&experiment.model) as f64;
+    let by_population = MOST_CUSTOMERS_HELD as f64 / memory_of_sources(&experiment.model) as f64;
     let by_fill = experiment.run.max_visits as f64 / 16.0 / (pilot.hops * pilot.fill as f64);
     // Threads share caches and cores, so each is counted at half the pilot's speed.
     let threads = (rayon_core::current_num_threads() as f64 / 2.0).max(1.0);
