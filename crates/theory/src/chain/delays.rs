@@ -54,6 +54,9 @@ impl Follower<'_, '_> {
         if only_visit && journeys.iter().all(|journey| journey.delay == 0.0) {
             shared.push(Scope::Station(rules.stations[0].index));
         }
+        // A journey with retries can take the whole budget, and a single try takes little.
+        let visits_first = rules.kinds.iter().any(|kind| kind.retry.is_some());
+        let of_visits = visits_first.then(|| self.offer_visits(&shared, results));
         let size = self.steady.space.size();
         let mut failure = self.offer(&journeys, &shared, results).err();
         // The streams that were followed first lack the accuracy that later ones have asked for.
@@ -61,6 +64,12 @@ impl Follower<'_, '_> {
         {
             failure = self.offer(&journeys, &shared, results).err();
         }
+        failure.or(of_visits.unwrap_or_else(|| self.offer_visits(&shared, results)))
+    }
+
+    /// The same for the stations, other than those whose results are `shared` with the journeys.
+    fn offer_visits(&mut self, shared: &[Scope], results: &mut Results) -> Option<Declined> {
+        let (rules, mut failure) = (self.moves.rules, None);
         for number in (0..rules.stations.len()).filter(|&number| rules.alike(number)[0] == number) {
             let scopes =
                 rules.alike(number).into_iter().map(|s| Scope::Station(rules.stations[s].index));
