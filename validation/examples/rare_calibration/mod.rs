@@ -16,7 +16,7 @@ const CONSTANT: (&str, &str) = (SERVICE, "1");
 const TRAINS: (&str, &str) =
     (ARRIVALS, "{ process = 'trains', streams = 20, cells = 2, frame = 50 }");
 const TANDEM: (&str, &str) = ("source.jobs.route", "['q', 'r']");
-const SECOND: (&str, &str) = ("station.r.service", "{ dist = 'exponential', mean = 1 }");
+const SECOND: (&str, &str) = ("station.r", "{ service = { dist = 'exponential', mean = 1 } }");
 
 /// A name, the changes to [`BASE`], the result that is watched, and the precision.
 type Case = (&'static str, &'static [(&'static str, &'static str)], &'static str, f64);
@@ -66,13 +66,13 @@ const CASES: &[Case] = &[
     ("Trains, 23 places", &[TRAINS, CONSTANT, (CAPACITY, "23")], "system.p_loss", 0.1),
     (
         "Tandem, equal rates, at 0.4",
-        &[(RATE, "0.4"), TANDEM, SECOND],
+        &[(RATE, "0.4"), SECOND, TANDEM],
         "system.number_tail(25)",
         0.2,
     ),
     (
         "Tandem, behind a bottleneck",
-        &[(RATE, "0.3"), ("station.q.service.mean", "1.4"), TANDEM, SECOND],
+        &[(RATE, "0.3"), ("station.q.service.mean", "1.4"), SECOND, TANDEM],
         "station.r.number_tail(16)",
         0.2,
     ),

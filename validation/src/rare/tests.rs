@@ -90,6 +90,14 @@ fn many_servers() {
     assert_estimates(2.0, &[("station.q.servers", "4"), measure], &values);
 }
 
+/// Nearly every long sojourn here is one long service after an idle spell, which no twist explains.
+#[test]
+fn two_servers_that_are_mostly_idle() {
+    let waits = 0.02 / 1.1;
+    let values = [("system.sojourn_tail(25)", (1.0 + waits / 0.8) * (-25f64).exp())];
+    assert_estimates(0.2, &[("station.q.servers", "2"), ("measure.sojourn_tail", "[25]")], &values);
+}
+
 /// Geometric batches of mean 2 bring exponential work of mean 2, so the sojourn is exponential.
 #[test]
 fn batches() {

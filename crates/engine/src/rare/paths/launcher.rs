@@ -91,7 +91,7 @@ impl Launcher {
         Ok(())
     }
 
-    /// The steps that the mixture's only state takes to make a path `factor` times likelier, if
+    /// The steps that the mixture's first state takes to make a path `factor` times likelier, if
     /// that is at most `most`.
     pub fn pace(
         &mut self,
@@ -143,6 +143,11 @@ impl Launcher {
             course.resize(state - first + 1, (state, 0));
             course[state - first].1 = walker.steps_in_state;
             steps += 1.0;
+            let ending = setting.mixture.states[state].ending;
+            if ending > 0.0 && self.rng.random::<f64>() < ending {
+                events.weight = 0.0;
+                walker.close_doors(setting.inputs);
+            }
             // The slower the mass grows, the more steps are yet to count at about its present size.
             while events.weight > 0.0 && mass > bar * (steps + 50.0) {
                 bar *= 10.0;

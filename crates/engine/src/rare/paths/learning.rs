@@ -1,7 +1,7 @@
 //! What the pilot learns from its samples: how far paths must go, and which scripts matter.
 
 use super::launcher::Sample;
-use super::mixture::Mixture;
+use super::mixture::{Mixture, UNTWISTED_SHARE};
 use crate::rare::sampler::{DEEPEST, Sums};
 
 /// This share of the samples is spread evenly, so that no script is ever ruled out.
@@ -21,13 +21,16 @@ pub(super) fn least_seen(samples: &[Sample], exposures: &[f64], all: bool) -> Op
 /// Moves the shares of the scripts, and the lengths of their stages, towards those of the samples
 /// that carried the results. This is a step of the cross-entropy method.
 pub(super) fn adapt(mixture: &mut Mixture, samples: &[Sample]) {
-    let credits = credits(samples);
+    let (mut credits, states) = (credits(samples), mixture.twisted());
+    for (credit, sample) in credits.iter_mut().zip(samples) {
+        *credit *= f64::from(sample.course[0].0 < states.len());
+    }
     let all: f64 = credits.iter().sum();
     if all <= 0.0 {
         return;
     }
-    let scripts = mixture.states.iter().filter(|state| state.is_last()).count() as f64;
-    for (index, state) in mixture.states.iter_mut().enumerate() {
+    let scripts = states.iter().filter(|state| state.is_last()).count() as f64;
+    for (index, state) in states.iter_mut().enumerate() {
         let (mut credit, mut steps) = (0.0, 0.0);
         for (sample, own) in samples.iter().zip(&credits) {
             if let Some(stay) = sample.course.iter().find(|stay| stay.0 == index) {
@@ -37,7 +40,7 @@ pub(super) fn adapt(mixture: &mut Mixture, samples: &[Sample]) {
         }
         if state.share > 0.0 {
             let wanted = EVEN_SHARE / scripts + (1.0 - EVEN_SHARE) * credit / all;
-            state.share = 0.3 * state.share + 0.7 * wanted;
+            state.share = 0.3 * state.share + 0.7 * wanted * (1.0 - UNTWISTED_SHARE);
         }
         if !state.is_last() && credit > 0.0 {
             state.onward = 1.0 / (0.3 / state.onward + 0.7 * steps / credit).max(2.0);

@@ -5,15 +5,21 @@
 //! small as soon as any script explains the path well, and no one sample can outweigh the rest.
 
 use super::scripts::Script;
-use super::stage::Stage;
+use super::stage::{Gauge, Stage};
 use super::twist::Twist;
 use crate::event::Steered;
+use std::sync::Arc;
 
-/// The stages of all scripts in one list.
+/// This share of the samples follows the model as it is, for a few steps. That bounds the weights
+/// where a twist explains a path badly, as it does a long idle spell.
+pub(super) const UNTWISTED_SHARE: f64 = 0.1;
+const UNTWISTED_STEPS: f64 = 20.0;
+
+/// The stages of all scripts in one list, and last of all an untwisted one.
 pub(super) struct Mixture {
     pub states: Vec<State>,
     /// The model as it is.
-    pub truth: Twist,
+    pub truth: Arc<Twist>,
 }
 
 pub(super) struct State {
@@ -22,21 +28,37 @@ pub(super) struct State {
     pub share: f64,
     /// The chance at each step of going on to the next state: 0 if it is the last of its script.
     pub onward: f64,
+    /// The chance at each step that the sample ends: 0 unless it is the untwisted one.
+    pub ending: f64,
 }
 
 impl Mixture {
     /// Each script comes with the mean number of steps in each of its stages.
     pub fn new(scripts: Vec<(Script, Vec<f64>)>, truth: Twist) -> Self {
-        let (share, mut states) = (1.0 / scripts.len() as f64, Vec::new());
+        let (share, mut states) = ((1.0 - UNTWISTED_SHARE) / scripts.len() as f64, Vec::new());
         for (script, lengths) in scripts {
             let last = script.len() - 1;
             states.extend(script.into_iter().enumerate().map(|(place, stage)| State {
                 stage,
                 share: if place == 0 { share } else { 0.0 },
                 onward: if place == last { 0.0 } else { 1.0 / lengths[place].max(2.0) },
+                ending: 0.0,
             }));
         }
+        let truth = Arc::new(truth);
+        states.push(State {
+            stage: Stage { twists: vec![truth.clone()], gauge: Gauge::Fixed },
+            share: UNTWISTED_SHARE,
+            onward: 0.0,
+            ending: 1.0 / UNTWISTED_STEPS,
+        });
         Self { states, truth }
+    }
+
+    /// The states of the scripts, without the untwisted one.
+    pub fn twisted(&mut self) -> &mut [State] {
+        let count = self.states.len() - 1;
+        &mut self.states[..count]
     }
 }
 
@@ -74,6 +96,7 @@ impl Masses {
         let mut coming = 0.0;
         for (entry, state) in self.entries.iter_mut().zip(&mixture.states) {
             let going = entry.mass * state.onward;
+            entry.mass *= 1.0 - state.ending;
             entry.mass += coming - going + if starts { state.share } else { 0.0 };
             coming = going;
             entry.rung = state.stage.rung(system);

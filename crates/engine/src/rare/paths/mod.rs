@@ -154,7 +154,7 @@ impl Paths {
         launcher.warm_up(*warmup, system.setting(mixture), aims, allowance)?;
         launcher.walk(warmup.1, system.setting(mixture), allowance)?;
         let is_first = |&state: &usize| mixture.states[state].share > 0.0;
-        let firsts: Vec<usize> = (0..mixture.states.len()).filter(is_first).collect();
+        let firsts: Vec<usize> = (0..mixture.states.len() - 1).filter(is_first).collect();
         let least_seen = |samples: &[Sample], launcher: &Launcher, all| {
             learning::least_seen(samples, &launcher.exposure.per_step(aims), all)
         };
@@ -176,7 +176,7 @@ impl Paths {
         let Some(seen) = least_seen(&samples, launcher, false) else { return Ok(false) };
         *least = seen;
 
-        let has_choices = mixture.states.len() > 1;
+        let has_choices = mixture.twisted().len() > 1;
         let (rounds, count) = if has_choices {
             (LEARNING_ROUNDS, SAMPLES_PER_SCRIPT * firsts.len())
         } else {
