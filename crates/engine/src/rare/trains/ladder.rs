@@ -7,8 +7,9 @@ use kendall_model::{Arrivals, Metric, Model, ResultKey, Scope};
 const MOST_LEVELS: usize = 40;
 /// How far apart the rungs are, in standard deviations of a normal tail with the same rarity.
 const RUNG: f64 = 0.7;
-/// Beside the likeliest window for a length, two are taken that are this much rarer.
-const SIDE_RARITY: f64 = 1.2;
+/// Beside the likeliest window for a length, those are taken on either side that are this much
+/// rarer. The outer ones add little to the result, but without them a few draws have huge weights.
+const SIDE_RARITIES: [f64; 3] = [1.2, 4.0, 9.0];
 
 /// The trains of the sources that pass the test.
 pub(super) fn trains_of(model: &Model, is_wanted: impl Fn(usize) -> bool) -> Vec<Trains> {
@@ -68,9 +69,12 @@ pub(super) fn pulls(model: &Model, station: usize, keys: &[ResultKey]) -> (Vec<T
             continue;
         }
         last_depth = depth;
-        let mut near = reaches.iter().filter(|other| other.rarity < best.rarity + SIDE_RARITY);
-        let mut chosen: Vec<Reach> =
-            [near.next(), Some(&best), near.next_back()].into_iter().flatten().copied().collect();
+        let mut chosen = vec![best];
+        for side in SIDE_RARITIES {
+            let mut near = reaches.iter().filter(|other| other.rarity < best.rarity + side);
+            chosen.extend([near.next(), near.next_back()].into_iter().flatten());
+        }
+        chosen.sort_by_key(|reach| reach.window);
         chosen.dedup_by_key(|reach| reach.window);
         pulls.extend(chosen.into_iter().map(|reach| Pull::new(&trains, reach)));
     }

@@ -192,7 +192,9 @@ fn receiver_buffer() {
 
 /// At one load, each setting has a longer queue than the one before, in every chart.
 fn assert_queues_lengthen(lesson: &str, load: f64) {
-    let page = Page::of_example(lesson);
+    // The far tails need more than the usual short run.
+    let run = format!("run example:{lesson} --set run.max_visits=3e6");
+    let page = Page::of(&crate::program::Folder::new(), &run);
     assert_eq!(page.main_chart(), "number-tail");
     let chart = page.chart("number-tail");
     let tails: Vec<Vec<f64>> = each(&chart).iter().map(|tail| heights(&tail["exact"])).collect();
@@ -200,12 +202,16 @@ fn assert_queues_lengthen(lesson: &str, load: f64) {
     // The simulated points go as far down as the exact curves, and lie on them.
     for tail in each(&chart) {
         let (exact, simulated) = (points(&tail["exact"]), points(&tail["simulated"]));
-        for &(number, exact) in exact.iter().filter(|point| point.1 > 2e-12) {
-            let point = simulated.iter().find(|point| point.0 == number);
-            point.into_iter().for_each(|point| assert_close(point.1, exact, 0.25));
+        for (&(number, value), width) in simulated.iter().zip(heights(&tail["half_width"])) {
+            let mut there = exact.iter().filter(|point| point.0 == number);
+            assert!(
+                there.all(|point| (value - point.1).abs() < 3.0 * width + 1e-6 * value),
+                "{number}"
+            );
         }
-        let lowest = |points: &[(f64, f64)]| points.last().unwrap().1;
-        assert!(lowest(&simulated) < (1.25 * lowest(&exact)).max(1e-9), "{simulated:?}");
+        // Only every second or third number has a marker.
+        let (lowest, near_end) = (simulated[simulated.len() - 1], exact[exact.len() - 3]);
+        assert!(lowest.1 < 1e-9 || lowest.0 >= near_end.0, "{simulated:?}");
     }
     for pair in tails.windows(2) {
         assert_close(pair[1][0], load, 1e-6);
