@@ -209,6 +209,19 @@ impl Distribution {
         }
     }
 
+    /// A value that no draw exceeds; infinity if none is known.
+    pub fn largest(&self) -> f64 {
+        let of = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
+        match self {
+            Uniform { max, .. } | Triangular { max, .. } => *max,
+            Discrete { values, .. } => of(values),
+            Empirical(values) | Sequence(values) | PerArrival(values) => of(values),
+            Sum(stages) => stages.iter().map(Self::largest).sum(),
+            Transmission { size, bandwidth } => size.largest() / bandwidth,
+            other => other.constant().unwrap_or(f64::INFINITY),
+        }
+    }
+
     /// Whether the seed has any effect on the draws.
     pub fn is_random(&self) -> bool {
         match self {

@@ -195,10 +195,12 @@ fn is_too_rare(target: &TargetOutcome, run: &RunSummary) -> bool {
 }
 
 /// A result's true value, if theory gives it. An approximation never decides a target.
+/// A largest value is sized for by its worst case, which no run can confirm.
 fn known(row: &Row) -> Option<f64> {
     match row {
         Row { infinite: true, .. } => Some(f64::INFINITY),
         Row { impossible: true, .. } => Some(0.0),
+        _ if row.name.metric.is_maximum() => row.theory,
         _ => row.exact(),
     }
 }

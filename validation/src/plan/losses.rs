@@ -6,24 +6,14 @@ use std::collections::HashSet;
 #[derive(Default)]
 pub(super) struct PossibleLosses(HashSet<(Scope, Metric)>);
 
-/// Whether a station can have no room for somebody.
 fn has_limit(station: &Station) -> bool {
-    let may_exceed = |depth: f64| {
-        station
-            .service
-            .as_ref()
-            .and_then(|service| service.constant())
-            .is_none_or(|time| time > depth)
-    };
-    station.waiting_room.is_some()
-        || station.buffer.is_some()
-        || station.bucket.is_some_and(may_exceed)
+    station.waiting_room.is_some() || station.buffer.is_some()
 }
 
 impl PossibleLosses {
     pub fn of(model: &Model) -> Self {
         let mut losses = Self::default();
-        let any_limit = model.stations.iter().any(has_limit);
+        let any_limit = model.stations.iter().any(has_limit) || model.has_token_bucket();
         for (class, source) in model.active_sources() {
             let (balks, gives_up) = (!source.balk.is_empty(), source.patience.is_some());
             if !(any_limit || balks || gives_up) {
@@ -35,8 +25,9 @@ impl PossibleLosses {
                 let station = &model.stations[index];
                 let from_outside =
                     source.retry.is_some() || source.route[0].stations().contains(&index);
-                let is_refused =
-                    balks || (has_limit(station) && (from_outside || !station.blocks()));
+                let is_refused = balks
+                    || model.can_be_too_large(class, index)
+                    || (has_limit(station) && (from_outside || !station.blocks()));
                 for (metric, happens) in [(Metric::PLoss, is_refused), (Metric::PAbandon, gives_up)]
                 {
                     losses.0.extend(happens.then_some((Scope::Station(index), metric)));

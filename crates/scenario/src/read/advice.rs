@@ -1,6 +1,6 @@
 //! Warnings about settings that have no effect.
 
-use super::combinations::{can_be_too_large, is_restless, servers_at_once};
+use super::combinations::{is_restless, servers_at_once};
 use super::soundness::beyond_route;
 use crate::document::Node;
 use crate::error::listed;
@@ -62,7 +62,7 @@ fn can_fail(model: &Model, source: usize, index: usize) -> bool {
     let is_impatient = class.patience.is_some() || !class.balk.is_empty();
     station.waiting_room.is_some()
         || station.buffer.is_some()
-        || can_be_too_large(model, source, index)
+        || model.can_be_too_large(source, index)
         || is_impatient && has_queue(model, index)
 }
 

@@ -3,7 +3,7 @@
 use crate::document::Node;
 use crate::error::{Error, Result};
 use indexmap::IndexMap;
-use kendall_model::{Discipline, Distribution, Model, Origin, Retry, Station, Step, WhenFull};
+use kendall_model::{Discipline, Model, Origin, Retry, Station, Step, WhenFull};
 
 /// `sources` and `stations` hold where each is written.
 pub fn check(model: &Model, sources: &[Node], stations: &IndexMap<String, Node>) -> Result<()> {
@@ -62,25 +62,6 @@ pub fn servers_at_once(model: &Model, index: usize) -> u64 {
         || station.bucket.is_some()
         || has_skills(station);
     if waits_beside_idle_servers { 0 } else { range_of_servers(model, index).0 }
-}
-
-/// Whether a packet of `source` can need more tokens than a bucket holds.
-pub fn can_be_too_large(model: &Model, source: usize, station: usize) -> bool {
-    let both = model.stations[station].bucket.zip(model.service(source, station));
-    both.is_some_and(|(bucket, service)| largest(service) > bucket * (1.0 + 1e-12))
-}
-
-fn largest(distribution: &Distribution) -> f64 {
-    use Distribution::*;
-    let of = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-    match distribution {
-        Uniform { max, .. } | Triangular { max, .. } => *max,
-        Discrete { values, .. } => of(values),
-        Empirical(values) | Sequence(values) | PerArrival(values) => of(values),
-        Sum(stages) => stages.iter().map(largest).sum(),
-        Transmission { size, bandwidth } => largest(size) / bandwidth,
-        other => other.constant().unwrap_or(f64::INFINITY),
-    }
 }
 
 struct Clash {
@@ -242,7 +223,7 @@ fn check_visit(
     let keeps_size = model
         .service(source, index)
         .is_some_and(|size| !size.is_independent() || size.constant().is_some());
-    let cause = if keeps_size && can_be_too_large(model, source, index) {
+    let cause = if keeps_size && model.can_be_too_large(source, index) {
         format!("a packet can be larger than the `burst` of `{place}`")
     } else if can_fail && ends_unstaffed(model, source, index) {
         format!("`{place}` has no server for them after the last period")

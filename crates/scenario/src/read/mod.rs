@@ -103,7 +103,7 @@ pub fn experiment(root: &Node, files: &Files) -> Result<Experiment> {
         classes.push(reader.source(name, node, &mut model)?);
     }
     if let Some(network) = &network {
-        let mut demands = reader.demands(network, source_tables)?;
+        let mut demands = reader.demands(network, source_tables, &model.stations)?;
         reader.shapers(&mut demands, network, station_tables, &mut model)?;
         within_limit(model.stations.len(), limits::STATIONS, "stations", root)?;
         let position = |key| root.as_table().and_then(|table| table.get_index_of(key));

@@ -158,13 +158,20 @@ impl Reader<'_> {
     }
 
     /// The sources that the demands stand for. `taken` holds the scenario's other sources.
-    pub fn demands(&mut self, network: &Network, taken: &Table) -> Result<Vec<Class>> {
+    pub fn demands(
+        &mut self,
+        network: &Network,
+        taken: &Table,
+        stations: &[Station],
+    ) -> Result<Vec<Class>> {
         let fields = &network.fields;
         let symmetric = fields.get("symmetric").map_or(Ok(false), Node::flag)?;
         if fields.get("demands").is_none() && !taken.is_empty() {
             return Ok(Vec::new());
         }
-        let rows = self.rows(fields, "demands", &rows::DEMANDS)?;
+        let has_weights = stations.iter().any(|station| station.discipline.goes_by_weight());
+        let layout = if has_weights { &rows::DEMANDS } else { &rows::UNWEIGHTED_DEMANDS };
+        let rows = self.rows(fields, "demands", layout)?;
         within_limit(rows.len(), limits::SOURCES, "demands", fields.need("demands")?)?;
         let scale = fields.optional("demand_scale")?;
         let mut demands = Vec::new();

@@ -15,18 +15,24 @@ pub struct Layout {
     content: Content,
     nodes: [&'static str; 2],
     others: &'static [&'static str],
+    unread: Option<&'static str>,
 }
 
 pub const LINKS: Layout = Layout {
     content: Content::Links,
     nodes: ["a", "b"],
     others: &["bandwidth", "delay", "cost", "waiting_room", "discipline", "buffer", "quantum"],
+    unread: None,
 };
 pub const DEMANDS: Layout = Layout {
     content: Content::Demands,
     nodes: ["from", "to"],
     others: &["rate", "priority", "weight", "shaper_rate", "shaper_burst"],
+    unread: None,
 };
+
+/// Where no station has a use for weights, a column of that name is the user's own.
+pub const UNWEIGHTED_DEMANDS: Layout = Layout { unread: Some("weight"), ..DEMANDS };
 
 /// What networkx calls the attributes of a link that it has a use for.
 const NETWORKX_NAMES: [(&str, &str); 2] = [("cost", "weight"), ("bandwidth", "capacity")];
@@ -52,7 +58,11 @@ impl Reader<'_> {
         self.record.get_mut().note(&file);
         within_limit(file.sheet.rows(), limits::SOURCES, "rows", node)?;
         // Other columns are the user's own, unless one looks like a slip for a column that is absent.
-        for absent in layout.others.iter().filter(|column| !file.sheet.has(column)) {
+        for absent in layout
+            .others
+            .iter()
+            .filter(|column| !file.sheet.has(column) && layout.unread != Some(column))
+        {
             let is_near = |heading: &&str| {
                 let heading = heading.trim().to_lowercase();
                 let is_synonym = file.sheet.format().contains("JSON")
@@ -70,8 +80,9 @@ impl Reader<'_> {
             }
         }
         let required = network.get(layout.others[0]).is_none();
-        let rows =
-            file.once(format!("rows {required}"), || tables(&file, layout, required, node))?;
+        let rows = file.once(format!("rows {required} {:?}", layout.unread), || {
+            tables(&file, layout, required, node)
+        })?;
         self.warnings.extend(empty_cost(&file, &rows));
         Ok(rows)
     }
@@ -99,7 +110,7 @@ fn tables(file: &File, layout: &Layout, required: bool, node: &Node) -> Result<V
     for &column in layout.nodes.iter().chain(layout.others) {
         let names_a_node = layout.nodes.contains(&column);
         let needed = names_a_node || (required && column == layout.others[0]);
-        if !needed && !sheet.has(column) {
+        if layout.unread == Some(column) || (!needed && !sheet.has(column)) {
             continue;
         }
         let is_text = names_a_node || column == "discipline";

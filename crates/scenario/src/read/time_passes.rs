@@ -1,7 +1,7 @@
 //! Refuses the closed sources whose passes can end the instant that they began, since the next pass
 //! would do the same.
 
-use super::combinations::{can_be_too_large, is_restless, servers_at_once};
+use super::combinations::{is_restless, servers_at_once};
 use crate::document::Node;
 use crate::error::Result;
 use indexmap::IndexSet;
@@ -104,7 +104,7 @@ fn instant_failure(
         let can_block = station.bucket.is_none() && station.buffer.is_none();
         let remedy = if can_block { "the station when_full = \"block\"" } else { "a `retry`" };
         straight_back("refused by a full", remedy)
-    } else if can_be_too_large(model, source, index) {
+    } else if model.can_be_too_large(source, index) {
         straight_back("too large for the tokens of", "the bucket a larger `burst`")
     } else if class.patience.as_ref().is_some_and(|p| p.constant() == Some(0.0)) && overflows(0) {
         straight_back("giving up at a busy", "a `patience` above 0")

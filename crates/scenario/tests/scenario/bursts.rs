@@ -89,6 +89,8 @@ fn links_demands_and_sizes_may_come_from_files() {
             "demands.csv",
             "from,to,rate,weight,shaper_rate,shaper_burst\nA,C,0.1,2,2 Mbit/s,3 kB\nA,B,0.1,,,\n",
         ),
+        ("own.csv", "from,to,rate,weight\nA,B,0.1,heavy\n"),
+        ("fifo.csv", "a,b,bandwidth\nA,B,8 Mbit/s\n"),
         ("capture.csv", "time,size\n0,500\n7,1500\n"),
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
@@ -105,6 +107,13 @@ fn links_demands_and_sizes_may_come_from_files() {
         (model.stations.len(), model.sources[0].weight, model.sources[2].weight),
         (6, 2.0, 1.0)
     );
+
+    let fifo = [
+        ("network.links", "fifo.csv"),
+        ("network.discipline", "fifo"),
+        ("network.demands", "own.csv"),
+    ];
+    assert_eq!(read(&fifo).sources[0].weight, 1.0);
 
     let model = read(&[
         ("network.packet_size", "{ dist = 'trace', column = 'size', scale = '1 B' }"),
