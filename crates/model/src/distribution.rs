@@ -209,16 +209,31 @@ impl Distribution {
         }
     }
 
-    /// A value that no draw exceeds; infinity if none is known.
-    pub fn largest(&self) -> f64 {
-        let of = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
+    /// No draw is under the first of these, nor over the second, which may be infinite.
+    pub fn extremes(&self) -> (f64, f64) {
         match self {
-            Uniform { max, .. } | Triangular { max, .. } => *max,
-            Discrete { values, .. } => of(values),
-            Empirical(values) | Sequence(values) | PerArrival(values) => of(values),
-            Sum(stages) => stages.iter().map(Self::largest).sum(),
-            Transmission { size, bandwidth } => size.largest() / bandwidth,
-            other => other.constant().unwrap_or(f64::INFINITY),
+            Deterministic(value) => (*value, *value),
+            Uniform { min, max } | Triangular { min, mode: _, max } => (*min, *max),
+            Discrete { values, probs: _ } => span(values),
+            Empirical(values) | Sequence(values) | PerArrival(values) => span(values),
+            Geometric { mean, step } => (*step, if *mean == 1.0 { *step } else { f64::INFINITY }),
+            Pareto { mean, shape } => (mean * (shape - 1.0) / shape, f64::INFINITY),
+            Sum(stages) => {
+                stages.iter().map(Self::extremes).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1))
+            }
+            Transmission { size, bandwidth } => {
+                let (least, most) = size.extremes();
+                (least / bandwidth, most / bandwidth)
+            }
+            Exponential { .. }
+            | Erlang { .. }
+            | Gamma { .. }
+            | Lognormal { .. }
+            | Normal { .. }
+            | Weibull { .. }
+            | Hyperexponential { .. }
+            | PhaseType { .. }
+            | Custom(_) => (0.0, f64::INFINITY),
         }
     }
 
@@ -327,6 +342,10 @@ impl Distribution {
         }
         Some(scaled)
     }
+}
+
+fn span(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::INFINITY, 0.0), |(least, most), &x| (least.min(x), most.max(x)))
 }
 
 fn weighted(weights: &[f64], values: &[f64], f: impl Fn(f64) -> f64) -> f64 {

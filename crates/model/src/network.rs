@@ -322,7 +322,7 @@ impl Model {
     /// Whether a customer of this source can need more tokens than this station's bucket holds.
     pub fn can_be_too_large(&self, source: usize, station: usize) -> bool {
         let both = self.stations[station].bucket.zip(self.service(source, station));
-        both.is_some_and(|(bucket, service)| service.largest() > bucket * (1.0 + 1e-12))
+        both.is_some_and(|(bucket, service)| service.extremes().1 > bucket * (1.0 + 1e-12))
     }
 
     pub fn has_token_bucket(&self) -> bool {

@@ -144,7 +144,7 @@ fn in_slots(station: &Station, service: &Distribution, slot: f64) -> (f64, f64) 
 }
 
 fn fitting(service: &Distribution, bucket: f64) -> Option<(f64, f64)> {
-    let all_fit = single::extremes(service).1 <= bucket * (1.0 + 1e-12);
+    let all_fit = service.extremes().1 <= bucket * (1.0 + 1e-12);
     (!all_fit)
         .then(|| single::work_within(service, bucket).map_or((0.0, 1.0), |share| (share, share)))
 }

@@ -25,7 +25,7 @@ pub(crate) use recognise::{
     common_value, exponential_mean, is_continuous, is_mmpp, is_poisson_source, is_sometimes_zero,
     on_off_means,
 };
-pub(crate) use sizes::{extremes, slots_taken, work_within};
+pub(crate) use sizes::{slots_taken, work_within};
 pub(crate) use variability::arrival_scv;
 
 use crate::prediction::Prediction;

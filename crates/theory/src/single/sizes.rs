@@ -8,36 +8,6 @@ use kendall_model::Distribution::{self, *};
 /// The most terms of a sum over slots.
 const MAX_SLOTS: u32 = 20_000;
 
-/// No draw is under the first of these, nor over the second, which may be infinite.
-pub(crate) fn extremes(distribution: &Distribution) -> (f64, f64) {
-    match distribution {
-        Deterministic(value) => (*value, *value),
-        Uniform { min, max } | Triangular { min, mode: _, max } => (*min, *max),
-        Discrete { values, probs: _ } => span(values),
-        Empirical(values) | Sequence(values) | PerArrival(values) => span(values),
-        Geometric { mean, step } => (*step, if *mean == 1.0 { *step } else { f64::INFINITY }),
-        Pareto { mean, shape } => (mean * (shape - 1.0) / shape, f64::INFINITY),
-        Sum(stages) => stages.iter().map(extremes).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1)),
-        Transmission { size, bandwidth } => {
-            let (least, most) = extremes(size);
-            (least / bandwidth, most / bandwidth)
-        }
-        Exponential { .. }
-        | Erlang { .. }
-        | Gamma { .. }
-        | Lognormal { .. }
-        | Normal { .. }
-        | Weibull { .. }
-        | Hyperexponential { .. }
-        | PhaseType { .. }
-        | Custom(_) => (0.0, f64::INFINITY),
-    }
-}
-
-fn span(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::INFINITY, 0.0), |(least, most), &x| (least.min(x), most.max(x)))
-}
-
 /// The shape of one draw, whether or not it depends on the others.
 fn shape_of(distribution: &Distribution) -> Option<Shape> {
     match distribution {

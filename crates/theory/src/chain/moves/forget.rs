@@ -43,12 +43,13 @@ impl Surroundings {
                 && !rules.stations[other].is_held
                 && rules.kinds_at(other).all(|kind| kind.fork.is_none() || kind.retry.is_none())
         };
+        let preempts_in_shifts = own.has_shifts && own.order == Order::Preemptive;
         Self {
             matters,
             single_file: is_single_file(rules, station, &later).then_some(later),
             admits_all: own.room == u64::MAX
                 && !influence.affects_itself(own.index)
-                && !(own.has_shifts && own.order == Order::Preemptive)
+                && !preempts_in_shifts
                 && !rules.has_skills(station)
                 && rules.kinds_at(station).all(|kind| kind.balk.is_empty() && kind.retry.is_none()),
             has_tasks: tied.len() > 1,

@@ -11,7 +11,6 @@ mod hop;
 
 use super::layout::Network;
 use crate::prediction::Prediction;
-use crate::single::extremes;
 use hop::{Backlog, Passage, Rivals};
 use kendall_model::{Distribution, Metric, ResultKey, Scope, TheoryKind};
 use std::collections::HashMap;
@@ -256,7 +255,7 @@ fn kept_bandwidth(service: &Distribution) -> Option<f64> {
 fn extreme_services(network: &Network) -> Vec<(f64, f64)> {
     // By address, as a long list of values is slow to search.
     let mut known: HashMap<*const Distribution, (f64, f64)> = HashMap::new();
-    let mut find = |of: &Distribution| *known.entry(of).or_insert_with(|| extremes(of));
+    let mut find = |of: &Distribution| *known.entry(of).or_insert_with(|| of.extremes());
     let of_node = |(node, largest): (usize, f64)| match network.service(node) {
         Some(Distribution::Transmission { size, bandwidth }) => {
             let (least, most) = find(size);
