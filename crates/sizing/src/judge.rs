@@ -97,7 +97,11 @@ impl<'a> Judge<'a> {
             if strict {
                 target.limit = tightened(limit);
             }
-            let value = point.row(&result).and_then(known);
+            // A largest value is sure to be within an upper limit only if its bound is.
+            let is_ceiling = matches!(limit, Limit::Range { min: None, max: _ });
+            let bound =
+                |row: &Row| row.theory.filter(|_| is_ceiling && row.name.metric.is_maximum());
+            let value = point.row(&result).and_then(|row| known(row).or_else(|| bound(row)));
             outcomes.push(TargetOutcome {
                 text: target.name.clone(),
                 result,
@@ -195,12 +199,10 @@ fn is_too_rare(target: &TargetOutcome, run: &RunSummary) -> bool {
 }
 
 /// A result's true value, if theory gives it. An approximation never decides a target.
-/// A largest value is sized for by its worst case, which no run can confirm.
 fn known(row: &Row) -> Option<f64> {
     match row {
         Row { infinite: true, .. } => Some(f64::INFINITY),
         Row { impossible: true, .. } => Some(0.0),
-        _ if row.name.metric.is_maximum() => row.theory,
         _ => row.exact(),
     }
 }

@@ -1,5 +1,6 @@
 //! Judging expectations without simulating.
 
+use super::laws::bound_of;
 use super::tolerance::{ScopeMeans, Tolerances};
 use super::verdict;
 use crate::estimate::Estimate;
@@ -7,7 +8,8 @@ use crate::plan::{Trust, solve};
 use kendall_model::{Expectation, Experiment, Limit, Metric, Warning};
 use kendall_results::{ExpectationOutcome, Point, ResultName, Status, Verdict};
 
-/// The results of theory, with a verdict on each expectation. Only an exact value decides one.
+/// The results of theory, with a verdict on each expectation. Only an exact value decides one,
+/// or the bound of a largest value.
 pub fn solve_and_judge(experiment: &Experiment) -> Point {
     let mut point = solve(experiment);
     if point.status != Status::Done {
@@ -42,6 +44,9 @@ fn judge(
     limit: Limit,
     tolerances: Tolerances,
 ) -> Option<Verdict> {
+    if let (true, Limit::Range { min, max }) = (name.metric.is_maximum(), limit) {
+        return Some(verdict::of_maximum(0.0, bound_of(point.row(name)?), min, max));
+    }
     let value = known_value(point, name)?;
     let Limit::Value(reference) = limit else {
         return Some(verdict::of_known(value, limit, tolerances.relative));

@@ -60,7 +60,8 @@ pub fn chart(subjects: &[Subject], related: &[Subject], remarks: &[String]) -> O
     } else {
         "waiting or in service"
     };
-    let caption = [format!("The number present{at}, {states}."), choice(&panels)]
+    let place = if at.is_empty() { " in the whole system" } else { &at };
+    let caption = [format!("The number present{place}, {states}."), choice(&panels)]
         .into_iter()
         .chain(panels.paths.iter().zip(&all).filter_map(|(one, stairs)| untypical(*one, stairs)))
         .chain(unlike_traffic(&panels))

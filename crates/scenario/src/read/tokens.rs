@@ -18,6 +18,9 @@ pub fn names_a_shaper(name: &str, table: &Node) -> bool {
     name.starts_with(PREFIX) && name.contains("->") && table.get("service").is_none()
 }
 
+/// A bare `burst` of this size was probably meant as bits.
+const LIKELY_BITS: f64 = 1000.0;
+
 impl Reader<'_> {
     /// Makes `station` a token bucket, if its table says so.
     pub fn tokens(
@@ -60,14 +63,28 @@ impl Reader<'_> {
             station.bandwidth = Some(rate);
             self.bandwidths.insert(station.name.clone(), rate);
         }
-        if station.service.as_ref().is_some_and(|packet| packet.mean() > bucket) {
+        // Where sizes have no limit, some packets are too large for any bucket.
+        let large = |packet: &Distribution| {
+            Some(packet.extremes().1).filter(|most| most.is_finite()).unwrap_or(packet.mean())
+        };
+        if station.service.as_ref().is_some_and(|packet| large(packet) > bucket * (1.0 + 1e-12)) {
             self.record.get_mut().warn(Warning::new(
                 format!(
-                    "A `burst` of {} is less than the mean packet.",
+                    "A `burst` of {} is less than some packets.",
                     fields.need("burst")?.written()
                 ),
                 "A packet that is larger than `burst` can never get its tokens, and is dropped.",
                 "Make `burst` at least as large as the largest packet.",
+            ));
+        }
+        if network.is_some() && fields.written_kind("rate").is_none() && burst >= LIKELY_BITS {
+            self.record.get_mut().warn(Warning::new(
+                format!(
+                    "A `burst` of {} is read as so many packets.",
+                    fields.need("burst")?.written()
+                ),
+                "A `rate` and a `burst` with no unit count packets, not bits.",
+                "Give their units, as in \"2 Mbit/s\" and \"15 kB\", or \"100/s\" for packets.",
             ));
         }
         Ok(())
