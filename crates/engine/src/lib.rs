@@ -26,7 +26,7 @@ pub use controls::{
 };
 pub use event::{Occurrence, Record};
 pub use halt::{Control, Halt};
-pub use plan::{Engine, Plan, Unsuitable};
+pub use plan::{Engine, Plan, Unsuitable, has_conditions};
 pub use replication::{Protocol, Replication, Window, trace};
 pub use tally::{
     Census, Histogram, Layout, PERIOD_QUANTILES, QUANTILE_SCOPES, Quantiles, Tallies, Tally,

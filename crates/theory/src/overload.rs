@@ -212,7 +212,14 @@ impl Circumstances {
             reasons += &format!("Outages leave it up for {percent} % of the time. ");
         }
         let sentences = [
-            (self.slots, "Each service holds its server until the next slot. "),
+            (
+                self.slots && self.availability.is_none(),
+                "Each service holds its server until the next slot. ",
+            ),
+            (
+                self.slots && self.availability.is_some(),
+                "Waiting for slots adds to that load, so these remedies may not be enough. ",
+            ),
             (self.balking, "That is without those who balk at a long line. "),
             (
                 self.retries,

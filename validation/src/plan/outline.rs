@@ -53,7 +53,7 @@ pub fn is_transient(experiment: &Experiment) -> bool {
 /// Theory alone.
 pub fn solve(experiment: &Experiment) -> Point {
     let mut point = match Outline::new(experiment) {
-        Ok((outline, _)) => outline.point,
+        Ok((outline, loads)) => unless_unstable(outline.point, &loads, experiment),
         Err(failure) => return failed(experiment, failure),
     };
     point.results.retain(|row| !row.name.metric.is_census());
@@ -71,6 +71,31 @@ pub fn solve(experiment: &Experiment) -> Point {
             Warning::new("There is nothing to solve.", cause, "Simulate it with `kendall run`.")
                 .to_string(),
         );
+    }
+    point
+}
+
+/// Flow balance holds only in a steady state. A run finds out whether there is one, but theory alone
+/// must not promise it for a model whose conditions leave that in doubt, unless its chain was solved.
+fn unless_unstable(mut point: Point, loads: &[StationLoad], experiment: &Experiment) -> Point {
+    let is_by =
+        |row: &Row, name: &str| row.model.as_deref().is_some_and(|model| model.contains(name));
+    let is_of_system = |row: &&Row| row.name.scope == "system" && row.name.metric == Metric::Number;
+    if !is_transient(experiment)
+        && kendall_engine::has_conditions(&experiment.model)
+        && loads.iter().any(|load| load.stability == Stability::Unknown)
+        && !point.results.iter().filter(is_of_system).any(|row| is_by(row, MARKOV_CHAIN))
+    {
+        for row in point.results.iter_mut().filter(|row| is_by(row, "flow balance")) {
+            *row = Row { impossible: row.impossible, ..Row::new(row.name.clone()) };
+        }
+        point.bottleneck = None;
+        let warning = Warning::new(
+            "This model may be unstable.",
+            "Theory cannot tell, and its values hold only if it is stable.",
+            "Simulate it with `kendall run`.",
+        );
+        point.warnings.push(warning.to_string());
     }
     point
 }

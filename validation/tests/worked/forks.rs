@@ -59,3 +59,15 @@ fn a_customer_is_lost_once_its_join_is_out_of_reach() {
     assert_results(&forked(&[0.0, 3.0], 2, "", "waiting_room = 0"), &expected);
     assert_results(&forked(&[0.0, 1.0], 1, "", "waiting_room = 0"), &[("system.completed", 2.0)]);
 }
+
+#[test]
+fn theory_alone_promises_no_throughput_where_stability_is_in_doubt() {
+    // Withdrawing saves nothing when services are constant, so only 1 of the 1.5 can be served.
+    let text = "source.jobs = { arrivals = { process = 'poisson', rate = 1.5 }, route = [{ fork = ['a', 'b'], join = 1 }] }
+        station.a.service = 1
+        station.b.service = 1";
+    let scenario = kendall_scenario::Scenario::from_text(text, "hedge", ".".as_ref()).unwrap();
+    let point = kendall_validation::solve(&scenario.resolve(&Default::default()).unwrap());
+    assert_eq!(crate::row(&point, "system.throughput").theory, None);
+    assert!(point.warnings[0].contains("may be unstable"), "{:?}", point.warnings);
+}

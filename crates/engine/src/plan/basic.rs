@@ -17,7 +17,7 @@ pub(super) fn is_basic(model: &Model, layout: &Layout) -> bool {
 
 /// Whether more than a free server or place decides what becomes of an arrival, or a customer is
 /// more than one visit after another. The fast path cannot take such a model either.
-pub(crate) fn has_conditions(model: &Model) -> bool {
+pub fn has_conditions(model: &Model) -> bool {
     let of_source = |source: &Source| {
         let Source {
             name: _,

@@ -4,7 +4,7 @@ mod basic;
 mod feed_forward;
 mod survey;
 
-pub(crate) use basic::has_conditions;
+pub use basic::has_conditions;
 
 use crate::arrivals::Rates;
 use crate::clock::{Clock, Ticks};

@@ -259,20 +259,22 @@ impl<'a> Drawing<'a> {
             };
             steps().map(place).filter(outside).collect()
         };
-        let is_clear = |route: &Vec<Place>| {
+        let obstructed = |route: &Vec<Place>| {
             let hits =
                 |place: &Place| (0..self.centres.len()).any(|node| self.covers(node, *place));
-            !route.iter().any(|place| hits(place) || !(120.0..self.height).contains(&place.1))
+            route
+                .iter()
+                .filter(|place| hits(place) || !(120.0..self.height).contains(&place.1))
+                .count()
         };
         // Feedback past a column goes round, to keep off the arrows that lead forward.
         let returns = !self.packets && !two_way && from.0 - to.0 > 600.0;
         let first = if returns { [-190.0, 190.0] } else { [0.0; 2] };
-        first
-            .into_iter()
-            .chain([0.0, 70.0, 110.0, 145.0, -110.0, 220.0, -145.0, -220.0])
-            .map(bent)
-            .find(is_clear)
-            .unwrap_or_else(|| bent(0.0))
+        let usual =
+            first.into_iter().chain([0.0, 70.0, 110.0, 145.0, -110.0, 220.0, -145.0, -220.0]);
+        let others = || (1..=24).flat_map(|step| [20.0, -20.0].map(|side| side * f64::from(step)));
+        let clear = usual.map(bent).find(|route| obstructed(route) == 0);
+        clear.or_else(|| others().map(bent).min_by_key(obstructed)).unwrap_or_default()
     }
 
     fn arrow(&self, area: &Area, edge: &DiagramEdge, route: &[Place]) -> Drawn {
