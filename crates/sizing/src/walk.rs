@@ -163,8 +163,15 @@ impl Walk {
         // With simulation ruled out only theory can help, and it does not return as a count grows.
         let is_growing = trials.search.integer && self.side == Side::Up;
         let is_unproven = |tried: &&&Tried| {
+            // An event can be too rare even to sample, far from the setting that is sought.
+            let is_unseen =
+                tried.run.as_ref().is_some_and(|run| run.rare.is_some()) && tried.noise() == 0.0;
             tried.is_undecided()
-                && if tried.trial.simulated { tried.miss() <= 0.0 } else { is_growing }
+                && if tried.trial.simulated && !is_unseen {
+                    tried.miss() <= 0.0
+                } else {
+                    is_growing
+                }
         };
         match last.state() {
             State::Unstable => last.rank() > (before.state(), before.miss() + 1e-9),
