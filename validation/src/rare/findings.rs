@@ -204,7 +204,7 @@ impl Findings {
             }
             Finding::Unseen => Warning::new(
                 symptom,
-                "The event did not happen even with the draws in its favour, so it may be impossible.",
+                "The event did not happen even with the draws in its favour, so it may be impossible, or rarer than 1e-200.",
                 keep,
             ),
             Finding::Failing => Warning::new(

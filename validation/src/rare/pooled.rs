@@ -11,6 +11,8 @@ use kendall_engine::rare::{Sums, Totals};
 /// The fewest effective samples in the sum and in the sum of squares, for an estimate to be given.
 const FEWEST_SAMPLES: f64 = 60.0;
 const FEWEST_SQUARES: f64 = 12.0;
+/// Under this, a value may come from the limits on the weights and not from the model.
+const LEAST: f64 = 1e-200;
 /// Sampling goes on until the samples' own spread gives an interval this much narrower than was
 /// asked for. To stop as soon as the replications happen to agree would favour narrow intervals.
 const SAFETY: f64 = 0.9;
@@ -25,7 +27,7 @@ pub(super) struct Pooled {
 }
 
 impl Pooled {
-    /// `None` if the event was never seen.
+    /// `None` if the event was never seen, or only with weights too small to mean anything.
     pub fn new(replications: &[&Totals], result: usize, levels: Levels) -> Option<Self> {
         let mut sums = Sums::default();
         replications.iter().for_each(|totals| sums.merge(totals.sums[result]));
@@ -43,7 +45,7 @@ impl Pooled {
             high: value * (levels.wide * error).exp(),
             scarce: false,
         };
-        Some(Self {
+        (value >= LEAST).then_some(Self {
             estimate: Estimate { interval: Some(interval), ..Estimate::bare(value.min(1.0)) },
             relative_width: levels.shown * error,
             sums,

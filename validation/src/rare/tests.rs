@@ -59,6 +59,53 @@ fn the_tails_of_one_server_at_a_light_and_a_medium_load() {
     }
 }
 
+/// Arrivals at regular gaps, with a short ordinary run.
+fn assert_regular(gap: f64, settings: &[(&str, &str)], values: &[(&str, f64)]) {
+    let arrivals = format!("{{ process = 'deterministic', rate = {} }}", 1.0 / gap);
+    let regular = [("source.jobs.arrivals", &arrivals[..]), ("run.customers", "2000")];
+    assert_estimates(1.0, &[&regular, settings].concat(), values);
+}
+
+/// The twist in balance makes a service last for thousands of gaps here.
+#[test]
+fn regular_arrivals_at_a_light_load() {
+    for gap in [10.0f64, 20.0] {
+        // An arrival finds a geometric number present, with this ratio.
+        let ratio = (0..20).fold(0.0, |ratio: f64, _| (-gap * (1.0 - ratio)).exp());
+        let late = |time: f64| (-(1.0 - ratio) * time).exp();
+        let values = [
+            ("system.number_tail(1)", ratio / gap),
+            ("system.number_tail(2)", ratio * ratio / gap),
+            ("system.wait_tail(2)", ratio * late(2.0)),
+            ("system.sojourn_tail(21)", late(21.0)),
+        ];
+        let measure = "{ number_tail = [1, 2], wait_tail = [2], sojourn_tail = [21] }";
+        assert_regular(gap, &[("measure", measure)], &values);
+    }
+}
+
+/// A service that outlasts the gap causes a loss. An Erlang one is drawn whole.
+#[test]
+fn one_long_service_between_regular_arrivals() {
+    let station = "{ service = { dist = 'erlang', mean = 1, k = 2 }, capacity = 1 }";
+    assert_regular(12.0, &[("station.q", station)], &[("system.p_loss", 25.0 * (-24f64).exp())]);
+    assert_regular(20.0, &[("station.q.capacity", "1")], &[("system.p_loss", (-20f64).exp())]);
+}
+
+/// The gaps before a crowd are as short as can be, but the one during which it lasts is not.
+#[test]
+fn gaps_that_vary_little_at_a_light_load() {
+    let arrivals = "{ process = 'renewal', interval = { dist = 'uniform', min = 10, max = 20 } }";
+    let mean_of_exp = |rate: f64| ((-10.0 * rate).exp() - (-20.0 * rate).exp()) / (10.0 * rate);
+    let ratio = (0..20).fold(0.0, |ratio, _| mean_of_exp(1.0 - ratio));
+    let settings = [
+        ("source.jobs.arrivals", arrivals),
+        ("measure.number_tail", "[2]"),
+        ("run.customers", "2000"),
+    ];
+    assert_estimates(1.0, &settings, &[("system.number_tail(2)", ratio * ratio / 15.0)]);
+}
+
 /// The references are from the chain at departures, solved outside this program.
 #[test]
 fn deep_buffers_with_constant_service() {

@@ -95,6 +95,13 @@ impl Steered {
         self.agenda.add(Phase::ServiceEnd, self.now() + delay, visitor.id);
     }
 
+    /// The time until the next event on the agenda; vast if there is none.
+    pub fn until_due(&self) -> Ticks {
+        let firsts = [Phase::ServiceEnd, Phase::Timer, Phase::Arrival];
+        let times = firsts.into_iter().map(|phase| self.agenda.first(phase).time);
+        if self.has_more_ends() { 0 } else { times.fold(Ticks::MAX, Ticks::min) - self.now() }
+    }
+
     /// Goes to the next event on the agenda and gives it, unless the time `by` comes first. If it
     /// ends a service, this must be called again after [`Self::finish`] while [`Self::has_more_ends`].
     pub fn advance(&mut self, by: Ticks) -> Option<Due> {

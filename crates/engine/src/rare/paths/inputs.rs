@@ -134,6 +134,14 @@ impl Inputs {
         self.model.stations.len()
     }
 
+    /// The gaps that are drawn whole.
+    pub fn gaps(&self) -> impl Iterator<Item = &Law> {
+        self.sources.iter().flatten().filter_map(|source| match &source.timing {
+            Timing::Gaps(law, ..) => Some(law),
+            Timing::Phases(..) => None,
+        })
+    }
+
     /// The place of a source's visits to a station, in lists that have one for each pair.
     #[inline]
     pub fn pair(&self, source: usize, station: usize) -> usize {

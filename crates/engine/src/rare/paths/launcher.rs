@@ -7,10 +7,13 @@ use crate::draw::Stream;
 use crate::event::Steered;
 use crate::halt::Halt;
 use crate::rare::sampler::Allowance;
+use crate::rare::tilt::Law;
 use rand::RngExt;
 
 /// Steps between one check of the allowance and the next.
 const STEPS_PER_CHECK: u64 = 1 << 12;
+/// A warm-up may go on for a random number of steps below this, which has many divisors.
+const SCATTER: u64 = 120;
 /// Hidden moves of a chain are no visits, but this many steps count as one.
 const STEPS_PER_VISIT: u64 = 4;
 
@@ -76,8 +79,17 @@ impl Launcher {
         allowance: Allowance,
     ) -> Result<(), Halt> {
         let unused = &mut Exposure::new(aims.focus, setting.inputs.sources.len());
+        let is_cold = self.work.steps == 0;
         while self.work.visits < visits || self.work.steps < steps {
             self.work.step(&mut self.ordinary, (setting, allowance), unused, &mut self.rng)?;
+        }
+        // Such a path nearly repeats itself. If all replications began to measure at the same point
+        // of its cycle, their exposures would share an error that no interval shows.
+        let is_regular = setting.inputs.gaps().any(|law| matches!(law, Law::Constant(_)));
+        if is_cold && (setting.is_steep || is_regular) {
+            for _ in 0..self.rng.random_range(0..SCATTER) {
+                self.work.step(&mut self.ordinary, (setting, allowance), unused, &mut self.rng)?;
+            }
         }
         Ok(())
     }

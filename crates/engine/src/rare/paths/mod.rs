@@ -9,11 +9,13 @@
 //! and by stationarity each of those steps is as good as the one at which it did. No cycles are
 //! needed, and one path serves every level on its way up.
 //!
-//! From the bottom up: `inputs`, `twist`, `balance`, `stage` and `scripts` make the candidates;
-//! `mixture`, `walker` and `launcher` make paths; `aims` and `observers` count; `learning` tunes.
+//! From the bottom up: `inputs`, `twist`, `balance`, `easing`, `stage` and `scripts` make the
+//! candidates; `mixture`, `walker` and `launcher` make paths; `aims` and `observers` count;
+//! `learning` tunes.
 
 mod aims;
 mod balance;
+mod easing;
 mod focus;
 mod inputs;
 mod launcher;
@@ -51,6 +53,9 @@ const PACE_FACTOR: f64 = 1e4;
 const WARMUP_PACES: u64 = 4;
 const LEARNING_ROUNDS: usize = 4;
 const SAMPLES_PER_SCRIPT: usize = 80;
+/// Where a twist is steep, a replication has at least this many samples. Then even a gentle script
+/// with the least share is tried often enough to show what the others miss.
+const FEWEST_IF_STEEP: u64 = 64;
 
 pub(super) struct Paths {
     system: System,
@@ -70,16 +75,23 @@ struct System {
     blank: Plan,
     line: Vec<usize>,
     seed: u64,
+    is_steep: bool,
 }
 
 impl System {
     fn setting<'a>(&'a self, mixture: &'a Mixture) -> Setting<'a> {
         let watched = self.aims.focus.station();
-        Setting { inputs: &self.inputs, mixture, watched, line: &self.line }
+        Setting {
+            inputs: &self.inputs,
+            mixture,
+            watched,
+            line: &self.line,
+            is_steep: self.is_steep,
+        }
     }
 
     fn launcher(&self, mixture: &Mixture, replication: u64) -> Launcher {
-        let Self { inputs, aims, blank, line: _, seed } = self;
+        let Self { inputs, aims, blank, line: _, seed, is_steep: _ } = self;
         let system = Steered::new(blank, replication, &inputs.model, inputs.clock);
         let rng = Streams { seed: *seed, replication }.open(Purpose::RareEvents);
         Launcher::new(system, self.setting(mixture), aims, rng)
@@ -124,9 +136,10 @@ impl Paths {
         let line = line(model).filter(|_| focus == Focus::Line).unwrap_or_default();
         let inputs = Inputs::new(model, plan.layout.clock, !line.is_empty());
         let (aims, blank) = (Aims::new(&inputs, focus, keys), Steered::blank_plan(model, seed));
-        let system = System { inputs, aims, blank, line, seed };
+        let (candidates, is_steep) = scripts::candidates(&inputs, focus, keys);
+        let system = System { inputs, aims, blank, line, seed, is_steep };
         let (mut scripts, mut visits) = (Vec::new(), 0);
-        for script in scripts::candidates(&system.inputs, focus, keys) {
+        for script in candidates {
             let paces = system.paces(&script, allowance, &mut visits)?;
             scripts.extend(paces.map(|paces| (script, paces)));
             allowance.check(visits)?;
@@ -218,6 +231,7 @@ impl PathSampler<'_> {
             self;
         let (setting, aims) = (system.setting(mixture), &system.aims);
         launcher.warm_up(*warmup, setting, aims, allowance)?;
+        let samples = if system.is_steep { samples.max(FEWEST_IF_STEEP) } else { samples };
         while totals.samples < samples {
             launcher.walk(*spacing, setting, allowance)?;
             let first = launcher.pick_script(setting);

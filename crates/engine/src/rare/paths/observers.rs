@@ -73,7 +73,8 @@ pub(super) struct Events<'a> {
     followed: VecDeque<Followed>,
     /// For each of them, what [`super::mixture::Masses::of_last_states`] gave at its arrival.
     masses: VecDeque<(f64, f64)>,
-    next_work: Ticks,
+    /// What was foreseen of the next customer to enter a line.
+    next: (Ticks, Option<f64>),
 }
 
 struct Followed {
@@ -81,12 +82,14 @@ struct Followed {
     weight: f64,
     /// In a line, the sum of its services.
     work: Ticks,
+    /// In a line, the weight of its wait.
+    wait_weight: f64,
 }
 
 impl<'a> Events<'a> {
     pub fn new(aims: &'a Aims, setting: Setting<'a>) -> Self {
         let (bins, followed, masses) = (vec![0.0; aims.bins], VecDeque::new(), VecDeque::new());
-        Self { aims, setting, bins, weight: 1.0, followed, masses, next_work: 0 }
+        Self { aims, setting, bins, weight: 1.0, followed, masses, next: (0, None) }
     }
 
     pub fn follows_anyone(&self) -> bool {
@@ -105,8 +108,9 @@ impl<'a> Events<'a> {
     fn see_in_line(&mut self, record: &Record, mass: f64) {
         let (customer, source) = (record.customer, record.source);
         if record.occurrence == Occurrence::Enter && self.weight > 0.0 {
-            let (weight, work) = (self.weight / mass, self.next_work);
-            self.followed.push_back(Followed { customer, weight, work });
+            let (weight, (work, mass_of_wait)) = (self.weight / mass, self.next);
+            let wait_weight = self.weight / mass_of_wait.unwrap_or(mass);
+            self.followed.push_back(Followed { customer, weight, work, wait_weight });
         } else if record.occurrence == Occurrence::Leave
             && let Some(left) = self.followed.pop_front_if(|first| first.customer == customer)
         {
@@ -114,7 +118,7 @@ impl<'a> Events<'a> {
             let delay = |&at: &usize| inputs.clock.duration(inputs.model.stations[at].delay);
             let wait =
                 record.spent - left.work - self.setting.line.iter().map(delay).sum::<Ticks>();
-            self.count(Quantity::Wait, source, wait, left.weight);
+            self.count(Quantity::Wait, source, wait, left.wait_weight);
             self.count(Quantity::Sojourn, source, record.spent, left.weight);
         }
     }
@@ -124,7 +128,7 @@ impl<'a> Events<'a> {
         let mixture = self.setting.mixture;
         if self.weight > 0.0 && walker.state.is_some_and(|at| mixture.states[at].is_last()) {
             let (customer, weight) = (record.customer, self.weight);
-            self.followed.push_back(Followed { customer, weight, work: 0 });
+            self.followed.push_back(Followed { customer, weight, work: 0, wait_weight: 0.0 });
             self.masses.extend(walker.masses.of_last_states(mixture));
         }
     }
@@ -161,8 +165,8 @@ impl Observer for Events<'_> {
         }
     }
 
-    fn foresee(&mut self, work: Ticks) {
-        self.next_work = work;
+    fn foresee(&mut self, work: Ticks, mass_of_wait: Option<f64>) {
+        self.next = (work, mass_of_wait);
     }
 
     fn see(&mut self, record: &Record, walker: &Walker, mass: f64, rng: &mut Stream) {

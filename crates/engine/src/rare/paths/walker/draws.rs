@@ -30,7 +30,7 @@ fn held<T>(part: &Option<T>) -> &T {
 impl Walker {
     /// Draws the gaps and services that began in the last step.
     pub(super) fn draw_times(&mut self, setting: Setting, twist: &Twist, rng: &mut Stream) {
-        let Setting { inputs, mixture, watched, line } = setting;
+        let Setting { inputs, mixture, watched, line, is_steep: _ } = setting;
         while let Some(source) = self.without_gap.pop() {
             let gap = held(&twist.gaps[source]).draw(rng);
             self.masses.book(mixture, false, |twist| held(&twist.gaps[source]).log_ratio(gap));
@@ -60,16 +60,40 @@ impl Walker {
         self.system.started = started;
     }
 
+    /// The mean length of the coming step in the model as it is, given untwisted draws of the times
+    /// that begin with it. Those draws serve nothing else.
+    pub(super) fn true_length(&self, setting: Setting, rng: &mut Stream) -> f64 {
+        let (inputs, truth) = (setting.inputs, &setting.mixture.truth);
+        let mut rate = self.rate_of_moves(truth);
+        let mut most = inputs.clock.time(self.system.until_due() as f64);
+        for &source in &self.without_gap {
+            most = most.min(held(&truth.gaps[source]).draw(rng).value);
+        }
+        for visitor in &self.system.started {
+            let service = setting.service(visitor.source as usize, visitor.station as usize);
+            match &inputs.services[service].phases {
+                Some((_, places)) => {
+                    let phase = places.start + first_phase(truth, service).pick(rng);
+                    rate += truth.moves[phase].total();
+                }
+                None => most = most.min(whole(truth, service).draw(rng).value),
+            }
+        }
+        if rate > 0.0 { -libm::expm1(-rate * most) / rate } else { most }
+    }
+
     /// Draws all the services of a customer who is about to enter a line, and gives their sum.
+    /// Where a twist is steep, it gives the mass before the last too, on which no wait depends.
     pub(super) fn draw_ahead(
         &mut self,
         setting: Setting,
         twist: &Twist,
         source: usize,
         rng: &mut Stream,
-    ) -> Ticks {
-        let mut work: Ticks = 0;
+    ) -> (Ticks, Option<f64>) {
+        let (mut work, mut mass): (Ticks, _) = (0, None);
         for &station in setting.line {
+            mass = setting.is_steep.then(|| self.masses.settle());
             let service = setting.service(source, station);
             let draw = whole(twist, service).draw(rng);
             self.masses.book(setting.mixture, false, |it| whole(it, service).log_ratio(draw));
@@ -77,7 +101,7 @@ impl Walker {
             self.ahead[station].push_back(length);
             work = work.saturating_add(length);
         }
-        work
+        (work, mass)
     }
 
     /// One of the running phases ends. Gives what is then due, and how many arrivals that brings.

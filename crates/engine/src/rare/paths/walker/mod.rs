@@ -27,6 +27,8 @@ pub(super) struct Setting<'a> {
     pub watched: Option<usize>,
     /// The stations for which each customer's services are drawn as it enters, if any.
     pub line: &'a [usize],
+    /// Whether a twist is steep (see `easing`).
+    pub is_steep: bool,
 }
 
 /// Is told what happens on a path. `mass` is that of the path up to and with what it is told of.
@@ -34,8 +36,9 @@ pub(super) trait Observer {
     /// This time has passed, with the system as it still is.
     fn spend(&mut self, time: f64, walker: &Walker, mass: f64);
 
-    /// The next customer to enter has been given services that add up to `work`.
-    fn foresee(&mut self, _work: Ticks) {}
+    /// The next customer to enter has been given services that add up to `work`. Its wait may
+    /// have a mass of its own.
+    fn foresee(&mut self, _work: Ticks, _mass_of_wait: Option<f64>) {}
 
     fn see(&mut self, record: &Record, walker: &Walker, mass: f64, rng: &mut Stream);
 }
@@ -123,10 +126,13 @@ impl Walker {
         } else if let Some(arrival) = self.at_door.take() {
             return self.let_in(arrival, (setting, twist), observer, rng);
         }
+        // A steep twist hardly ever ends a step as the model would. So the step then counts for as
+        // long as it would truly last, with the mass at its start, however it ends.
+        let expected =
+            setting.is_steep.then(|| (self.true_length(setting, rng), self.masses.settle()));
         self.draw_times(setting, twist, rng);
 
-        let rates = self.phases.iter().zip(&twist.moves);
-        let rate: f64 = rates.map(|(members, moves)| members.len() as f64 * moves.total()).sum();
+        let rate = self.rate_of_moves(twist);
         let (before, clock) = (self.system.now(), inputs.clock);
         let until_move =
             if rate > 0.0 { clock.duration(unit_exponential(rng) / rate) } else { LONGEST };
@@ -149,7 +155,8 @@ impl Walker {
             self.draw_way(setting, twist, due, rng);
         }
         let mut mass = self.masses.settle();
-        observer.spend(time, self, mass);
+        let (spent, mass_then) = expected.unwrap_or((time, mass));
+        observer.spend(spent, self, mass_then);
         match due {
             Some(Due::Arrival { source }) if self.takes_arrivals => {
                 self.without_gap.extend(twist.gaps[source].as_ref().map(|_| source));
@@ -178,6 +185,13 @@ impl Walker {
         Ok(mass)
     }
 
+    /// The rate at which one or another of the running phases ends.
+    #[inline]
+    fn rate_of_moves(&self, twist: &Twist) -> f64 {
+        let rates = self.phases.iter().zip(&twist.moves);
+        rates.map(|(members, moves)| members.len() as f64 * moves.total()).sum()
+    }
+
     /// Lets in an arrival that brings draws of its own. That is a step by itself, so that a script
     /// can begin with it: one large batch after an ordinary gap may be all that happens.
     fn let_in(
@@ -195,7 +209,8 @@ impl Walker {
         observer.spend(0.0, self, mass);
         for _ in 0..customers {
             if !setting.line.is_empty() {
-                observer.foresee(self.draw_ahead(setting, twist, source, rng));
+                let (work, mass_of_wait) = self.draw_ahead(setting, twist, source, rng);
+                observer.foresee(work, mass_of_wait);
                 mass = self.masses.settle();
             }
             self.system.admit(source);

@@ -3,13 +3,16 @@
 //!
 //! These are only candidates. The pilot finds out which of them matter.
 
+mod gentle;
+
 use super::balance::Balance;
+use super::easing::{Easing, Reach};
 use super::focus::Focus;
 use super::inputs::Inputs;
 use super::stage::{Gauge, Stage};
 use super::twist::{Twist, log_worth_at};
 use crate::rare::suitability::line;
-use kendall_model::{ResultKey, Servers};
+use kendall_model::{ResultKey, Servers, Station};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -29,6 +32,14 @@ struct Filling {
     station: usize,
     tilts: Vec<f64>,
     decay: f64,
+    /// If those tilts are steep.
+    easing: Option<Easing>,
+}
+
+impl Filling {
+    fn tilt(&self) -> f64 {
+        self.tilts[self.station]
+    }
 }
 
 struct Writer<'i> {
@@ -41,17 +52,20 @@ struct Writer<'i> {
     fillings: Vec<Filling>,
 }
 
-/// The scripts for some results, the most promising first.
-pub(super) fn candidates(inputs: &Inputs, focus: Focus, keys: &[ResultKey]) -> Vec<Script> {
+/// The scripts for some results, the most promising first, and whether a twist is steep.
+pub(super) fn candidates(inputs: &Inputs, focus: Focus, keys: &[ResultKey]) -> (Vec<Script>, bool) {
     let furthest = keys.iter().map(|key| key.at.unwrap_or(f64::INFINITY)).fold(0.0, f64::max);
     let writer = Writer::new(inputs, focus, furthest);
-    match focus {
+    let scripts = match focus {
         Focus::Crowd(station) => writer.for_station(station),
         Focus::Times(station) => writer.for_times(station),
         Focus::Total => writer.for_total(),
         Focus::Losses => writer.for_losses(),
         Focus::Line => writer.for_line(),
-    }
+    };
+    let gentle = writer.gentle();
+    let is_steep = !gentle.is_empty();
+    ([scripts, gentle].concat(), is_steep)
 }
 
 impl<'i> Writer<'i> {
@@ -63,18 +77,36 @@ impl<'i> Writer<'i> {
         };
         let servers = inputs.model.stations.iter().map(|at| (at.servers.count() as f64).min(crowd));
         let balance = Balance { inputs, servers: servers.collect() };
+        let capacity = |at: &Station| Some(at.waiting_room? as f64 + at.servers.count() as f64);
+        let capacities = inputs.model.stations.iter().filter_map(capacity);
+        let reach = match focus {
+            Focus::Times(_) | Focus::Line => Reach::Time(furthest),
+            _ if furthest.is_finite() => Reach::Customers(furthest + 1.0),
+            _ => Reach::Customers(capacities.fold(1.0, f64::max)),
+        };
         let filling = |station: usize| {
             inputs.services_at(station).next().filter(|_| balance.servers[station] < 1e9)?;
             let tilts = balance.filling(station)?;
-            Some(Filling { station, decay: log_worth_at(inputs, &tilts, station)?, tilts })
+            let easing = Easing::of(&balance, station, tilts[station], reach);
+            Some(Filling { station, decay: log_worth_at(inputs, &tilts, station)?, tilts, easing })
         };
         let mut fillings: Vec<Filling> = (0..inputs.stations()).filter_map(filling).collect();
         fillings.sort_by(|a, b| a.decay.total_cmp(&b.decay));
         Self { balance, inputs, focus, furthest, fillings }
     }
 
+    /// As [`Twist::new`], but with no service far longer than any of the events needs.
+    fn twist(&self, tilts: &[f64], worth_tilts: &[f64]) -> Option<Twist> {
+        let mut tilts = tilts.to_vec();
+        for Filling { station, easing, .. } in &self.fillings {
+            let limit = easing.as_ref().map_or(f64::INFINITY, |easing| easing.limit);
+            tilts[*station] = tilts[*station].min(limit);
+        }
+        Twist::new(self.inputs, &tilts, worth_tilts)
+    }
+
     fn stage(&self, tilts: &[f64]) -> Option<Stage> {
-        Twist::new(self.inputs, tilts, tilts).map(Stage::fixed)
+        self.twist(tilts, tilts).map(Stage::fixed)
     }
 
     fn filling(&self, station: usize) -> Option<&Filling> {
@@ -158,7 +190,7 @@ impl<'i> Writer<'i> {
             let haste = HASTE * f64::from(rung) * own.tilts[own.station] * servers[own.station];
             let mut tilts = own.tilts.clone();
             feeders.iter().for_each(|&feeder| tilts[feeder] = -haste / servers[feeder]);
-            Twist::new(self.inputs, &tilts, &tilts).map(Arc::new)
+            self.twist(&tilts, &tilts).map(Arc::new)
         };
         let twists: Vec<Arc<Twist>> = (0..8).map_while(twist).collect();
         let (station, step) = (own.station, HASTE * (feeders.len() + 1) as f64);
@@ -191,7 +223,7 @@ impl<'i> Writer<'i> {
             let mut balance = self.balance.clone();
             balance.servers[station] = busy;
             let tilts = balance.filling(station)?;
-            Twist::new(self.inputs, &tilts, &tilts)
+            self.twist(&tilts, &tilts)
         };
         let ladder = |strength: f64| {
             let rung = ((servers - least) / RUNGS).ceil();
@@ -311,7 +343,7 @@ impl<'i> Writer<'i> {
     /// A customer's services are all drawn as it enters. The work that holds it up may be that of
     /// earlier customers at one station, and then that of later ones further down the line.
     fn for_line(&self) -> Vec<Script> {
-        let tilt = |filling: &Filling| filling.tilts[filling.station];
+        let tilt = Filling::tilt;
         let slowest = self.fillings.iter().map(tilt).fold(f64::INFINITY, f64::min);
         let mut suspects: Vec<&Filling> = self.fillings.iter().collect();
         suspects.sort_by(|a, b| tilt(a).total_cmp(&tilt(b)));
