@@ -10,6 +10,7 @@ mod exit;
 mod load;
 mod margin;
 mod merge;
+mod outcomes;
 mod publish;
 mod run;
 mod saved;
