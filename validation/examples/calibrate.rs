@@ -29,6 +29,8 @@ const TRAINS: (&str, &str) =
 const MMPP: &str = "{ process = 'mmpp', rates = [1.5, 0.3], switching = [[0, 0.1], [0.05, 0]] }";
 const SLOW_MMPP: &str =
     "{ process = 'mmpp', rates = [1.1, 0.3], switching = [[0, 0.01], [0.005, 0]] }";
+const ERLANG_GAPS: &str =
+    "{ process = 'renewal', interval = { dist = 'erlang', k = 2, mean = 0.0625 } }";
 
 const DAY: (&str, &str) = ("periods", "{ length = 10 }");
 const CYCLE: (&str, &str) = ("periods", "{ length = 10, repeat = true }");
@@ -83,6 +85,29 @@ const CASES: &[Case] = &[
         "system.wait",
         50_000,
         0.2,
+    ),
+    case("Shadow: M/M/100 at 0.8", &[(RATE, "80"), (SERVERS, "100")], "system.p_wait", 20_000, 0.1),
+    case("Shadow: M/M/10 at 0.8", &[(RATE, "8"), (SERVERS, "10")], "system.wait", 10_000, 0.01),
+    case(
+        "Shadow: M/D/20 at 0.7",
+        &[(RATE, "14"), (SERVERS, "20"), (SERVICE, "1")],
+        "system.wait",
+        10_000,
+        0.02,
+    ),
+    case(
+        "Shadow: uniform service, 20 servers at 0.7",
+        &[(RATE, "14"), (SERVERS, "20"), (SERVICE, "{ dist = 'uniform', min = 0, max = 2 }")],
+        "system.wait",
+        10_000,
+        0.05,
+    ),
+    case(
+        "Shadow: E2/M/20 at 0.8",
+        &[("source.jobs.arrivals", ERLANG_GAPS), (SERVERS, "20")],
+        "system.wait_quantile(0.95)",
+        10_000,
+        0.02,
     ),
     case(
         "Batches",

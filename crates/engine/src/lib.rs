@@ -1,7 +1,7 @@
 //! The simulator: an event engine for every model, and a fast path for feed-forward FIFO stations
 //! that gives the same bits. It knows no queueing formula.
 //!
-//! Each module uses only those listed before it: `clock`, `halt`, `draw` (random numbers), `controls`,
+//! Each module uses only those listed before it: `clock`, `halt`, `servers`, `draw` (random numbers), `controls`,
 //! `arrivals`, `tally`, `plan`, `simulator`, the two engines `event` and `fast`, `replication`
 //! and `rare`.
 //!
@@ -17,12 +17,14 @@ mod halt;
 mod plan;
 pub mod rare;
 mod replication;
+mod servers;
 mod simulator;
 mod tally;
 
 pub use clock::Clock;
 pub use controls::{
-    CONTROLS, CONTROLS_BY_PROMISE, Input, MAIN_CONTROLS, SMOOTH_CONTROLS, StationControls,
+    CONTROLS, CONTROLS_BY_PROMISE, Input, MAIN_CONTROLS, SHADOW_CONTROLS, SHADOW_RAMPS,
+    SMOOTH_CONTROLS, ShadowControls, StationControls,
 };
 pub use event::{Occurrence, Record};
 pub use halt::{Control, Halt};

@@ -1,8 +1,8 @@
 //! The multiples of the control variates that are taken from each result.
 
-use kendall_engine::{CONTROLS, Tallies};
+use kendall_engine::Tallies;
 
-/// Control variates with their multiples. They are numbered through all stations in turn.
+/// Control variates with their multiples. They are numbered as in [`Tallies::control`].
 pub(crate) type Combination = Vec<(usize, f64)>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,11 +20,8 @@ impl Fit {
     pub fn corrections(&self, row: usize, replications: &[&Tallies]) -> Option<Vec<f64>> {
         let combination = self.combinations.get((*self.rows.get(row)?)?)?;
         let correction = |tallies: &&Tallies| -> Option<f64> {
-            let term = |&(control, multiple): &(usize, f64)| {
-                Some(
-                    multiple * tallies.controls.get(control / CONTROLS)?.values[control % CONTROLS],
-                )
-            };
+            let term =
+                |&(control, multiple): &(usize, f64)| Some(multiple * tallies.control(control)?);
             combination.iter().map(term).sum()
         };
         replications.iter().map(correction).collect()

@@ -16,9 +16,9 @@ const AMPLE_BATCH: u64 = 4096;
 const SIGHTINGS: f64 = 50.0;
 /// It takes at most one part in this many of the run's customers.
 const SHARE: u64 = 4;
-/// A second fit takes one part in this many of what the verdicts seem to need, up to so many visits.
-const SECOND_SHARE: f64 = 12.0;
-const SECOND_VISITS: f64 = 2e6;
+/// A further fit takes one part in this many of what the run seems to need, up to so many visits.
+const FURTHER_SHARE: f64 = 8.0;
+const FURTHER_VISITS: f64 = 2e6;
 /// Keeping the controls makes a visit take up to about this many times as long.
 const COST: f64 = 2.0;
 
@@ -47,13 +47,13 @@ pub(super) fn first_batch(model: &Model, schedule: &Schedule) -> Option<u64> {
         .then_some(batch)
 }
 
-/// A run that seems to need many `customers` can afford a second, longer fit, which gains most for
-/// far tails. `None` if it would not be much longer than the first.
-pub(super) fn second_batch(schedule: &Schedule, first: u64, customers: f64) -> Option<u64> {
+/// A run that seems to need many `customers` can afford a further, longer fit, which gains most for
+/// far tails. `None` if its batch would not be much longer than the `latest`.
+pub(super) fn longer_batch(schedule: &Schedule, latest: u64, customers: f64) -> Option<u64> {
     let visits_each = schedule.cost / f64::from(schedule.replications);
-    let in_all = (customers / SECOND_SHARE).min(SECOND_VISITS / visits_each);
+    let in_all = (customers / FURTHER_SHARE).min(FURTHER_VISITS / visits_each);
     Some((in_all as u64 / BATCHES).min(affordable_batch(schedule)))
-        .filter(|&batch| batch >= 3 * first)
+        .filter(|&batch| batch >= 3 * latest)
 }
 
 fn affordable_batch(schedule: &Schedule) -> u64 {

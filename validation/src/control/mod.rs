@@ -8,11 +8,17 @@
 //! replications are still independent and unbiased, and their spread gives an honest interval.
 //! Nothing here uses a value from the theory crate.
 
+mod attempt;
+mod batches;
+mod candidates;
 mod fit;
 mod fit_length;
 mod fitting_run;
 mod inputs;
+mod multiples;
+mod need;
 mod regression;
+mod target;
 
 pub(crate) use fit::Fit;
 pub(crate) use fit_length::Aim;

@@ -3,11 +3,12 @@
 use super::false_alarms::AlarmShares;
 use super::forecast::{UNKNOWN, length_to_agree};
 use super::row_trust::RowTrust;
-use super::tolerance::{ScopeMeans, Tolerances};
 use super::{gate, laws, verdict};
 use crate::control::{Fit, check_inputs};
 use crate::estimate::{Estimate, Estimator, Sample};
-use crate::plan::{Outline, RareWork, RowPlan, Settling, Skew, Trust, bottleneck};
+use crate::plan::{
+    Outline, RareWork, RowPlan, ScopeMeans, Settling, Skew, Tolerances, Trust, bottleneck,
+};
 use kendall_engine::{Layout, PERIOD_QUANTILES, QUANTILE_SCOPES, Tallies};
 use kendall_model::{Dimension, Limit, Metric, Warning};
 use kendall_results::{

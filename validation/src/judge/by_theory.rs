@@ -1,9 +1,9 @@
 //! Judging expectations without simulating.
 
 use super::laws::bound_of;
-use super::tolerance::{ScopeMeans, Tolerances};
 use super::verdict;
 use crate::estimate::Estimate;
+use crate::plan::{ScopeMeans, Tolerances};
 use crate::plan::{Trust, solve};
 use kendall_model::{Expectation, Experiment, Limit, Metric, Warning};
 use kendall_results::{ExpectationOutcome, Point, ResultName, Status, Verdict};

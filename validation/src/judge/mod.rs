@@ -9,7 +9,6 @@ pub(crate) mod gate;
 mod laws;
 mod row_trust;
 mod starvation;
-mod tolerance;
 pub(crate) mod verdict;
 
 pub use assess::Outcome;

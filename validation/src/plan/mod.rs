@@ -14,6 +14,7 @@ mod skew;
 mod survival;
 mod time_scales;
 mod tipping;
+mod tolerance;
 mod trust;
 mod workload;
 
@@ -24,5 +25,6 @@ pub(crate) use schedule::Schedule;
 pub(crate) use settling::Settling;
 pub(crate) use skew::{LongServices, Skew};
 pub(crate) use tipping::tipping_warning;
+pub(crate) use tolerance::{ScopeMeans, Tolerances};
 pub(crate) use trust::Trust;
 pub(crate) use workload::{has_retries, rarest_draw};

@@ -127,6 +127,32 @@ fn a_sampler_whose_draws_are_correlated() {
     assert_sampler_found(|model| model.stations[0].service = sticky, "not independent");
 }
 
+/// Ten servers, of which few customers find all busy, so that the run keeps a shadow.
+const MANY_SERVERS: [(&str, &str); 2] =
+    [("source.jobs.arrivals.rate", "5"), ("station.q.servers", "10")];
+
+#[test]
+fn a_sampler_with_the_right_mean_and_variance_and_the_wrong_shape() {
+    let sound = experiment(MM1, &MANY_SERVERS);
+    let lognormal = (
+        "source.jobs.arrivals",
+        "{ process = 'renewal', interval = { dist = 'lognormal', mean = 0.2, cv = 1 } }",
+    );
+    let faulty = experiment(MM1, &[&MANY_SERVERS[..], &[lognormal]].concat());
+    let Outcome { gate, point, .. } = gate_with_fault(&sound, &faulty);
+    assert_eq!(gate, Some(GateOutcome::Failed));
+    let law = point.laws.iter().find(|law| law.law == "inputs").unwrap();
+    assert_eq!(
+        law.detail.as_deref(),
+        Some("the gaps between the arrivals that reach station `q` are not exponential")
+    );
+}
+
+#[test]
+fn the_shadow_does_not_make_up_for_a_missing_server() {
+    assert_change_found(MM1, &MANY_SERVERS, ("station.q.servers", "9"), Metric::PWait);
+}
+
 fn scramble(n: u64) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(n)
 }

@@ -12,6 +12,13 @@ fn with(model: &str, settings: &str) -> Point {
     run(&format!("{model}\n[run]\n{settings}"))
 }
 
+/// As `kendall run` does it, rather than the gate.
+fn estimate(text: &str) -> Point {
+    let scenario = Scenario::from_text(text, "test", "".as_ref()).unwrap();
+    let experiment = scenario.resolve(&Default::default()).unwrap();
+    simulate(&experiment, Options::default(), &Control::default()).point
+}
+
 #[test]
 fn the_variance_falls_and_the_exact_value_stays_in_reach() {
     let batches = "source.jobs.arrivals = { process = 'poisson', rate = 0.2, batch = { dist = 'geometric', mean = 4 } }\n";
@@ -53,6 +60,42 @@ fn the_variance_falls_and_the_exact_value_stays_in_reach() {
             "{result} of {model}: off by {error} ± {half_width}"
         );
     }
+}
+
+/// The backlog alone gains a factor of about 2 here.
+#[test]
+fn the_shadow_helps_where_few_wait_for_many_servers() {
+    let poisson = "{ process = 'poisson', rate = 14 }";
+    let erlang = "{ process = 'renewal', interval = { dist = 'erlang', k = 2, mean = 0.07 } }";
+    let exponential = "{ dist = 'exponential', mean = 1 }";
+    for (arrivals, service) in [
+        (poisson, exponential),
+        (poisson, "1"),
+        (poisson, "{ dist = 'erlang', k = 2, mean = 1 }"),
+        (erlang, exponential),
+    ] {
+        let model = format!(
+            "source.jobs.arrivals = {arrivals}\nstation.q = {{ servers = 20, service = {service} }}"
+        );
+        let [controlled, plain] =
+            [false, true].map(|plain| with(&model, &format!("customers = 30000\nplain = {plain}")));
+        let [controlled, plain] = [&controlled, &plain].map(|point| row(point, "system.p_wait"));
+        let half_width = controlled.half_width.unwrap();
+        let gain = (plain.half_width.unwrap() / half_width).powi(2);
+        let error = controlled.simulated.unwrap() - controlled.exact().unwrap();
+        assert!(
+            gain > 6.0 && error.abs() < 2.0 * half_width,
+            "{model}: {gain}, {error} ± {half_width}"
+        );
+    }
+}
+
+#[test]
+fn twenty_servers_leave_no_result_inconclusive() {
+    let poisson = "source.jobs.arrivals = { process = 'poisson', rate = 12 }";
+    let point = estimate(&format!("{EXPONENTIAL}station.q.servers = 20\n{poisson}"));
+    assert_eq!(row(&point, "system.wait_quantile(0.99)").verdict, Some(Verdict::Agrees));
+    assert!(point.results.iter().all(|row| row.verdict != Some(Verdict::Inconclusive)));
 }
 
 #[test]
@@ -107,10 +150,7 @@ fn what_is_simulated_does_not_depend_on_the_estimator() {
 #[test]
 fn a_run_that_plain_averages_finish_in_one_round_has_no_fit() {
     let estimator = |precision: f64| {
-        let text = format!("{POISSON}{EXPONENTIAL}run.precision = {precision}");
-        let scenario = Scenario::from_text(&text, "test", "".as_ref()).unwrap();
-        let experiment = scenario.resolve(&Default::default()).unwrap();
-        let point = simulate(&experiment, Options::default(), &Control::default()).point;
+        let point = estimate(&format!("{POISSON}{EXPONENTIAL}run.precision = {precision}"));
         let wait = row(&point, "system.wait");
         assert!(wait.half_width.unwrap() <= precision * wait.simulated.unwrap());
         wait.estimator.unwrap()

@@ -2,7 +2,8 @@
 
 use super::backlog::Backlog;
 use super::phases::Phases;
-use super::term::{Moments, Term};
+use super::shadow::Shadow;
+use super::term::{LEAST_TICKS, Moments, Term};
 use super::terms::{Controls, RoutingTerm, SourceTerms, StationTerms};
 use crate::clock::{Clock, Ticks};
 use crate::draw::BySource;
@@ -15,8 +16,6 @@ use std::collections::BTreeMap;
 const MOST_TERMS: usize = 2000;
 /// A source's draws are set beside the backlogs of at most this many stations.
 const MOST_STATIONS_PER_SOURCE: usize = 12;
-/// With fewer ticks in a mean, rounding to whole ticks could shift that mean noticeably.
-const LEAST_TICKS: f64 = (1 << 24) as f64;
 /// Where customers give up, the backlog is cut off at this many mean patiences for each server.
 const PATIENCES: f64 = 2.0;
 
@@ -58,7 +57,11 @@ impl Controls {
                 of_sources[index].routing.insert(from as u32, choices);
             }
         }
-        (terms > 0).then_some(Self { stations, sources: of_sources })
+        (terms > 0).then(|| Self {
+            stations,
+            sources: of_sources,
+            shadow: Shadow::new(model, clock),
+        })
     }
 }
 

@@ -9,6 +9,8 @@ use multiversion::multiversion;
 const LANES: usize = 8;
 /// Draws that come one at a time are kept until there are this many.
 const PENDING: usize = 64;
+/// With fewer ticks in a mean, rounding to whole ticks could shift that mean noticeably.
+pub(super) const LEAST_TICKS: f64 = (1 << 24) as f64;
 
 /// The moments of a draw, in the unit in which it is recorded.
 #[derive(Clone, Copy)]

@@ -2,6 +2,7 @@
 
 use super::backlog::Backlog;
 use super::phases::Phases;
+use super::shadow::{Shadow, ShadowControls};
 use super::sums::{Input, StationControls};
 use super::term::Term;
 use crate::clock::Ticks;
@@ -71,6 +72,7 @@ impl SourceTerms {
 pub(crate) struct Controls {
     pub stations: Vec<StationTerms>,
     pub sources: Vec<SourceTerms>,
+    pub shadow: Option<Shadow>,
 }
 
 impl Controls {
@@ -81,6 +83,9 @@ impl Controls {
         let found = station.backlog.add(service, now);
         if let Some(term) = station.service.of(source) {
             term.record(found, service);
+        }
+        if let Some(shadow) = &mut self.shadow {
+            shadow.arrive(service, now);
         }
     }
 
@@ -132,10 +137,11 @@ impl Controls {
             station.service.iter_mut().flatten().for_each(|term| term.clear());
         }
         self.sources.iter_mut().for_each(SourceTerms::clear);
+        self.shadow.iter_mut().for_each(|shadow| shadow.begin(now));
     }
 
-    /// The sums since [`Self::begin`], for each station.
-    pub fn read(&self, now: Ticks) -> Vec<StationControls> {
+    /// The sums since [`Self::begin`], for each station and for the shadow.
+    pub fn read(&mut self, now: Ticks) -> (Vec<StationControls>, Option<ShadowControls>) {
         let of_station = |station: &StationTerms| {
             let mut sums = StationControls::of_change(&station.backlog, station.at_start, now);
             station.service.iter().flatten().for_each(|term| sums.add(Input::Service, term));
@@ -145,11 +151,12 @@ impl Controls {
         for (input, term) in self.sources.iter().flat_map(SourceTerms::iter) {
             all[term.station].add(input, term);
         }
-        all
+        (all, self.shadow.as_mut().map(|shadow| shadow.read(now)))
     }
 
     /// The time `now` becomes 0.
     pub fn move_origin(&mut self, now: Ticks) {
         self.stations.iter_mut().for_each(|station| station.backlog.move_origin(now));
+        self.shadow.iter_mut().for_each(|shadow| shadow.move_origin(now));
     }
 }

@@ -37,6 +37,10 @@ impl SliceControls {
     /// A stage has admitted its rows from `first` on.
     pub fn admitted(&mut self, stage: &Stage, first: usize, feeds: &[Feed]) {
         self.record_services(stage, first);
+        if let Some(shadow) = &mut self.controls.shadow {
+            let rows = self.services.iter().zip(&stage.arrivals[first..]);
+            rows.for_each(|(&service, &arrival)| shadow.arrive(service, arrival));
+        }
         let backlog = self.controls.stations[stage.index].backlog;
         for feed in feeds {
             let SourceTerms { gaps, batches, .. } =

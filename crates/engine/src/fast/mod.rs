@@ -9,7 +9,6 @@ mod controls;
 mod feed;
 mod journey;
 mod recursion;
-mod servers;
 mod stage;
 
 use crate::arrivals::Emitter;
@@ -304,7 +303,7 @@ impl Simulator for FastPath {
         let (now, unfinished) = (self.now, self.report_those_present(Edge::End));
         let (windows, meters) = self.windows_and_meters();
         windows.close(now, unfinished, meters);
-        if let Some(slice) = &self.controls {
+        if let Some(slice) = &mut self.controls {
             self.end_to_end.windows.set_controls(slice.controls.read(now));
         }
     }

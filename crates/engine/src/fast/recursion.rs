@@ -1,7 +1,7 @@
 //! The waits of a FIFO station's customers, from their arrival and service times alone.
 
-use super::servers::Servers;
 use crate::clock::Ticks;
+use crate::servers::Servers;
 use kendall_model::Station;
 use std::collections::VecDeque;
 use std::hint::select_unpredictable;

@@ -149,6 +149,11 @@ impl Plan {
         self.controls.is_some()
     }
 
+    /// Makes later replications go without the shadow, which about doubles the time of a visit.
+    pub fn drop_shadow(&mut self) {
+        self.controls.iter_mut().for_each(|controls| controls.shadow = None);
+    }
+
     pub fn drop_controls(&mut self) {
         self.controls = None;
     }

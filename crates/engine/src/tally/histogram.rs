@@ -86,9 +86,15 @@ impl Histogram {
         *self = Self::from(Vec::from(std::mem::take(self)));
     }
 
-    /// How many values are in later buckets than `ticks` is.
-    pub fn count_beyond(&self, ticks: u64) -> u64 {
-        self.count_in(bucket(ticks) + 1..usize::MAX)
+    /// For each of some times, how many values are in later buckets than it is.
+    pub fn counts_beyond(&self, rising_ticks: &[u64]) -> Vec<u64> {
+        let (mut counts, mut count, mut end) = (vec![0; rising_ticks.len()], 0, usize::MAX);
+        for (place, &ticks) in counts.iter_mut().zip(rising_ticks).rev() {
+            let start = bucket(ticks) + 1;
+            count += self.count_in(start..end);
+            (*place, end) = (count, start);
+        }
+        counts
     }
 
     /// How many values are in these buckets.

@@ -1,7 +1,7 @@
 //! The measurements themselves.
 
 use super::histogram::Histogram;
-use crate::controls::StationControls;
+use crate::controls::{CONTROLS, ShadowControls, StationControls};
 use kendall_model::Metric;
 
 /// The measurements of one scope in one window. Times are in ticks.
@@ -87,9 +87,21 @@ pub struct Tallies {
     /// One for each station, if the plan keeps control variates. They are for the latest stretch of
     /// the window that has no gap in it.
     pub controls: Vec<StationControls>,
+    /// Likewise, if the plan keeps a shadow.
+    pub shadow: Option<ShadowControls>,
     /// With periods: how many times they have all been gone through. It is 0 if the latest time was
     /// cut short, which makes the tallies useless.
     pub days: u64,
     /// The tallies of each period.
     pub periods: Vec<Tallies>,
+}
+
+impl Tallies {
+    /// A control variate. They are numbered through all stations in turn, and then the shadow.
+    pub fn control(&self, number: usize) -> Option<f64> {
+        match number.checked_sub(self.controls.len() * CONTROLS) {
+            None => Some(self.controls[number / CONTROLS].values[number % CONTROLS]),
+            Some(number) => self.shadow.as_ref()?.values.get(number).copied(),
+        }
+    }
 }

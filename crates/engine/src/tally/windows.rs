@@ -7,7 +7,7 @@ use super::meter::Meter;
 use super::periods::{Boundaries, PeriodBooks};
 use super::tallies::{Census, Tallies, Tally};
 use crate::clock::Ticks;
-use crate::controls::StationControls;
+use crate::controls::{ShadowControls, StationControls};
 use kendall_model::Scope;
 use std::sync::Arc;
 
@@ -122,9 +122,10 @@ impl Windows {
     }
 
     /// Gives the window just closed its control variates.
-    pub fn set_controls(&mut self, controls: Vec<StationControls>) {
+    pub fn set_controls(&mut self, controls: (Vec<StationControls>, Option<ShadowControls>)) {
         if let Some(index) = self.latest {
-            self.all[index].tallies.controls = controls;
+            let tallies = &mut self.all[index].tallies;
+            (tallies.controls, tallies.shadow) = controls;
         }
     }
 

@@ -8,4 +8,5 @@ mod fairness;
 mod laws;
 mod models;
 mod periods;
+mod shadow;
 mod windows;

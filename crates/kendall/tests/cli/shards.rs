@@ -42,6 +42,16 @@ fn skewed_services_and_long_delays() {
 }
 
 #[test]
+fn many_servers_with_their_shadow() {
+    let (folder, model) = (
+        Folder::new(),
+        "M/M/20 --arrival-rate 14 --service-rate 1 --customers 20000 --replications 8",
+    );
+    assert_merges(&folder, model, 2);
+    assert!(folder.read("0-of-2.json").contains("\"reached\""));
+}
+
+#[test]
 fn open_length() {
     assert_merges(&Folder::half_load(RATES), "s.toml --precision 0.1", 2);
 }

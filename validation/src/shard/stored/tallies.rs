@@ -22,6 +22,8 @@ struct Tallies {
     #[serde(default)]
     controls: Vec<StationControls>,
     #[serde(default)]
+    shadow: Option<ShadowControls>,
+    #[serde(default)]
     days: u64,
     #[serde(default)]
     periods: Vec<Tallies>,
@@ -31,6 +33,13 @@ struct Tallies {
 struct StationControls {
     values: [f64; 29],
     variations: [[f64; 3]; 4],
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct ShadowControls {
+    values: [f64; 14],
+    reached: [u64; 14],
+    classes: [Option<[u64; 8]>; 2],
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,13 +103,15 @@ impl From<Finished> for judge::Finished {
 
 impl From<engine::Tallies> for Tallies {
     fn from(value: engine::Tallies) -> Self {
-        let engine::Tallies { scopes, census, elapsed, visits, controls, days, periods } = value;
+        let engine::Tallies { scopes, census, elapsed, visits, controls, shadow, days, periods } =
+            value;
         Self {
             scopes: scopes.into_iter().map(Into::into).collect(),
             census: census.into(),
             elapsed,
             visits,
             controls: controls.into_iter().map(Into::into).collect(),
+            shadow: shadow.map(Into::into),
             days,
             periods: periods.into_iter().map(Into::into).collect(),
         }
@@ -109,13 +120,14 @@ impl From<engine::Tallies> for Tallies {
 
 impl From<Tallies> for engine::Tallies {
     fn from(value: Tallies) -> Self {
-        let Tallies { scopes, census, elapsed, visits, controls, days, periods } = value;
+        let Tallies { scopes, census, elapsed, visits, controls, shadow, days, periods } = value;
         Self {
             scopes: scopes.into_iter().map(Into::into).collect(),
             census: census.into(),
             elapsed,
             visits,
             controls: controls.into_iter().map(Into::into).collect(),
+            shadow: shadow.map(Into::into),
             days,
             periods: periods.into_iter().map(Into::into).collect(),
         }
@@ -131,6 +143,18 @@ impl From<engine::StationControls> for StationControls {
 impl From<StationControls> for engine::StationControls {
     fn from(StationControls { values, variations }: StationControls) -> Self {
         Self { values, variations }
+    }
+}
+
+impl From<engine::ShadowControls> for ShadowControls {
+    fn from(engine::ShadowControls { values, reached, classes }: engine::ShadowControls) -> Self {
+        Self { values, reached, classes }
+    }
+}
+
+impl From<ShadowControls> for engine::ShadowControls {
+    fn from(ShadowControls { values, reached, classes }: ShadowControls) -> Self {
+        Self { values, reached, classes }
     }
 }
 

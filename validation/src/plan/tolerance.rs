@@ -7,7 +7,7 @@ use kendall_model::{Dimension, Metric};
 const SMALL: f64 = 5e-3;
 
 /// The distance from a reference value within which a result agrees.
-pub(super) struct Band {
+pub(crate) struct Band {
     pub width: f64,
     /// Whether it comes from the absolute tolerance rather than the relative one.
     pub is_absolute: bool,
@@ -15,17 +15,18 @@ pub(super) struct Band {
 
 /// A scenario's `tolerance` and `absolute_tolerance`.
 #[derive(Clone, Copy)]
-pub(super) struct Tolerances {
+pub(crate) struct Tolerances {
     pub relative: f64,
     pub absolute: f64,
 }
 
 /// The means of one scope, beside which a wait or a queue may be small.
 #[derive(Clone, Copy, Default)]
-pub(super) struct ScopeMeans {
+pub(crate) struct ScopeMeans {
     sojourn: f64,
     wait: f64,
     number: f64,
+    p_wait: f64,
 }
 
 impl ScopeMeans {
@@ -34,8 +35,14 @@ impl ScopeMeans {
             Metric::Sojourn => self.sojourn = value,
             Metric::Wait => self.wait = value,
             Metric::Number => self.number = value,
+            Metric::PWait => self.p_wait = value,
             _ => {}
         }
+    }
+
+    /// The mean wait of those who wait.
+    pub fn wait_if_any(&self) -> f64 {
+        self.wait / self.p_wait
     }
 
     /// What a result of this metric is a part of; 0 if it is never small.

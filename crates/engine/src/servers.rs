@@ -13,7 +13,7 @@ struct Server {
 /// its matches again. Unlike in a heap, the way to the top does not depend on the times, so the
 /// processor has no branch to guess.
 #[derive(Clone)]
-pub(super) struct Servers {
+pub(crate) struct Servers {
     /// The winner, and then the loser of each match. Those who play match `n` come from matches
     /// `2n` and `2n + 1`; server `k` comes from place `len + k`. So that all play as many matches,
     /// servers that are never free make their number up to a power of two.
