@@ -26,7 +26,7 @@ mod run;
 mod shard;
 
 pub use judge::{Outcome, differences, solve_and_judge};
-pub use kendall_engine::{Control, Engine};
+pub use kendall_engine::{Control, Engine, has_conditions};
 pub use parallel::in_parallel;
 pub use plan::solve;
 pub use rare::can_sample;

@@ -63,7 +63,7 @@ pub fn solve(experiment: &Experiment) -> Point {
                 "A model with periods has exact values only if it is a Markov chain that is small enough, or has infinitely many servers."
             }
             true => {
-                "A run with a horizon has exact values only if it is a Markov chain, and a trace none."
+                "A run with a horizon has exact values only if its model is a Markov chain. A replayed log has none."
             }
             false => "No known formula covers this model.",
         };
