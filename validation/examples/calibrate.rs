@@ -102,6 +102,14 @@ const CASES: &[Case] = &[
         10_000,
         0.05,
     ),
+    case("Shadow: M/M/2 at 0.015", &[(RATE, "0.03"), (SERVERS, "2")], "system.wait", 20_000, 0.05),
+    case(
+        "Shadow: M/D/2 at 0.03",
+        &[(RATE, "0.06"), (SERVERS, "2"), (SERVICE, "1")],
+        "system.wait",
+        20_000,
+        0.05,
+    ),
     case(
         "Shadow: E2/M/20 at 0.8",
         &[("source.jobs.arrivals", ERLANG_GAPS), (SERVERS, "20")],

@@ -15,6 +15,8 @@ use kendall_model::Model;
 const FITTING: u64 = u64::MAX - 1;
 /// Before the batches comes a stretch as long as this many, which shows roughly where the quantiles are.
 const OPENING: u64 = 48;
+/// The shadow's controls have mean 0 only in the steady state, so it needs a warm-up of this many blocks.
+const SHADOW_WARMUP: u64 = 8;
 /// With more results than this, the fit would take more time and memory than it saves.
 const MOST_ROWS: usize = 20_000;
 
@@ -45,6 +47,9 @@ pub(crate) fn fit(
     let waits: Vec<f64> = (0..model.stations.len()).map(wait).collect();
     if outline.items.len() > MOST_ROWS || !plan.keep_controls(model, &waits) {
         return (None, 0);
+    }
+    if schedule.settling.warmup < schedule.settling.fill + SHADOW_WARMUP * block {
+        plan.drop_shadow();
     }
     let mut replication = Replication::new(plan, FITTING, schedule.protocol, control);
     deadline.impose_on(&mut replication);

@@ -14,9 +14,8 @@ use kendall_model::{Metric, Model, Scope};
 
 /// A result is corrected only if that lowers its variance by this factor.
 const LEAST_GAIN: f64 = 1.3;
-/// With few servers, the shadow's controls can take away all of a result's noise. Rounding would then
-/// be all that is left, and no interval can show that. So only this share of their correction is made.
-const WITH_SHADOW: f64 = 0.999;
+/// See [`left_out`].
+const LEAST_LEFT_OUT: f64 = 1e-3;
 
 pub(super) struct Multiples {
     /// For each target, the factor by which the controls lower its variance.
@@ -33,6 +32,7 @@ impl Multiples {
         targets: &[Target],
         with_shadow: bool,
     ) -> Self {
+        let left_out = if with_shadow { left_out(batches) } else { 0.0 };
         let mut gains = vec![1.0; targets.len()];
         let mut best: Vec<Option<Combination>> = vec![None; targets.len()];
         // For each station, the best combinations for its queue and for its number present.
@@ -72,10 +72,10 @@ impl Multiples {
                     station[role] = combination.clone();
                 }
                 let scale = to_true_quantile(batches, index, &targets[index], &combination)
-                    * if with_shadow { WITH_SHADOW } else { 1.0 };
+                    * (1.0 - left_out);
                 combination.iter_mut().for_each(|(_, multiple)| *multiple *= scale);
-                gains[index] = solution.gain;
-                best[index] = (solution.gain >= LEAST_GAIN).then_some(combination);
+                gains[index] = solution.gain / (1.0 + left_out * left_out * (solution.gain - 1.0));
+                best[index] = (gains[index] >= LEAST_GAIN).then_some(combination);
             }
         }
         Self { gains, best }
@@ -94,6 +94,15 @@ impl Multiples {
             station_names: model.stations.iter().map(|station| station.name.clone()).collect(),
         }
     }
+}
+
+/// The share of a correction that is not made, if the shadow has a part in it.
+///
+/// The shadow can explain all the noise that a run sees. The error that is left then comes from rounding,
+/// or from a few long lines that the run happens to miss, and no interval shows it. So some plain noise is
+/// kept: at least as much as a few more waiting customers would make.
+fn left_out(batches: &Batches) -> f64 {
+    (2.0 / (batches.waited_in_shadow as f64).sqrt()).clamp(LEAST_LEFT_OUT, 1.0)
 }
 
 /// A quantile's multiples are fitted at a rough guess of it. If twice as many values lie beyond that

@@ -90,6 +90,34 @@ fn the_shadow_helps_where_few_wait_for_many_servers() {
     }
 }
 
+/// How many of the first seeds put a result more than two half-widths from its exact value.
+fn far_misses(model: &str, result: &str, seeds: u32) -> usize {
+    let is_far = |seed: &u32| {
+        let point = estimate(&format!("{model}\nrun.seed = {seed}"));
+        let row = row(&point, result);
+        (row.simulated.unwrap() - row.exact().unwrap()).abs() > 2.0 * row.half_width.unwrap()
+    };
+    (1..=seeds).filter(is_far).count()
+}
+
+#[test]
+fn a_shadow_that_has_hardly_seen_a_line_makes_no_false_interval() {
+    let light =
+        |rate: f64| format!("source.j.arrivals = {{ process = 'poisson', rate = {rate} }}\n");
+    let two = [&light(0.03), EXPONENTIAL, "station.q.servers = 2"].concat();
+    assert_eq!(far_misses(&two, "system.wait", 40), 0);
+    assert_eq!(far_misses(&(light(0.002) + "station.q.service = 1"), "system.p_wait", 20), 0);
+}
+
+#[test]
+fn a_run_without_a_warm_up_has_no_shadow_to_bias_it() {
+    let late = "source.j.arrivals = { process = 'deterministic', interval = 0.06, offset = 10 }
+        station.q.servers = 20
+        run.warmup = 0
+        run.customers = 20000";
+    assert_eq!(far_misses(&[EXPONENTIAL, late].concat(), "system.p_wait", 3), 0);
+}
+
 #[test]
 fn twenty_servers_leave_no_result_inconclusive() {
     let poisson = "source.jobs.arrivals = { process = 'poisson', rate = 12 }";

@@ -92,7 +92,10 @@ fn no_control_has_a_mean() {
         for control in common {
             let values = || all.iter().map(|one| one.values[control]);
             let score = values().sum::<f64>() / values().map(|x| x * x).sum::<f64>().sqrt();
-            assert!(score.is_nan() || score.abs() < 4.0, "control {control} of {model:?}: {score}");
+            assert!(
+                values().all(|x| x == 0.0) || score.abs() < 4.0,
+                "control {control} of {model:?}: {score}"
+            );
         }
     }
 }

@@ -4,16 +4,15 @@
 //! *excesses*: by how much the number is over a level, or 0 if it is not.
 
 /// The levels, from one under the number of servers. Those below are in units of the root of that number,
-/// which is how far the number present usually strays. Those above are in typical lengths of the line.
+/// which is how far the number present usually strays. Those above are in typical lengths of the line,
+/// but each is at least one more than the last.
 const BELOW: [f64; 6] = [4.0, 2.2, 1.3, 0.7, 0.3, 0.0];
-const ABOVE: [f64; 5] = [0.4, 1.0, 2.0, 3.2, 4.6];
+const ABOVE: [f64; 6] = [0.0, 0.4, 1.0, 2.0, 3.2, 4.6];
 const BENDS: usize = BELOW.len() + ABOVE.len();
-pub(super) const FUNCTIONS: usize = 2 + BENDS;
+pub(super) const FUNCTIONS: usize = 1 + BENDS;
 
 #[derive(Clone, Copy)]
 pub(super) struct Functions {
-    /// The station's.
-    servers: usize,
     /// The mean number of busy servers.
     offered: f64,
     /// In rising order.
@@ -22,14 +21,20 @@ pub(super) struct Functions {
 
 impl Functions {
     pub fn new(servers: u32, offered: f64, line: f64) -> Self {
-        let bends = std::array::from_fn(|bend| {
-            let distance = match bend.checked_sub(BELOW.len()) {
-                None => -BELOW[bend] * f64::from(servers).sqrt(),
-                Some(above) => ABOVE[above] * line,
+        let level = |distance: f64| (f64::from(servers - 1) + distance).round() as usize;
+        let mut bends = [0; BENDS];
+        for bend in 0..BENDS {
+            bends[bend] = match bend.checked_sub(BELOW.len()) {
+                None => level(-BELOW[bend] * f64::from(servers).sqrt()),
+                Some(above) => level(ABOVE[above] * line).max(bends[bend - 1] + 1),
             };
-            (f64::from(servers - 1) + distance).round() as usize
-        });
-        Self { servers: servers as usize, offered, bends }
+        }
+        Self { offered, bends }
+    }
+
+    /// Whether all the station's servers are busy.
+    pub fn is_full(&self, present: usize) -> bool {
+        present >= self.bends[BELOW.len()]
     }
 
     pub fn at(&self, present: usize) -> [f64; FUNCTIONS] {
@@ -44,14 +49,14 @@ impl Functions {
         })
     }
 
-    /// Whether all servers are busy; 1; a ramp from each bend to the next; and the
-    /// excess over the last. A ramp is 0 on its usual side, so it is easy to count how often it has mattered.
+    /// They are 1, a ramp from each bend to the next, and the excess over the last. A ramp is 0 on its
+    /// usual side, so it is easy to count how often it has mattered. No two rise at the same level: they
+    /// might then differ only at numbers that a fit has hardly seen.
     fn given(&self, excess: impl Fn(usize) -> f64) -> [f64; FUNCTIONS] {
         let ramp = |from: usize, to: usize| excess(from) - excess(to);
         std::array::from_fn(|function| match function {
-            0 => ramp(self.servers - 1, self.servers),
-            1 => 1.0,
-            _ => match self.bends[function - 2..] {
+            0 => 1.0,
+            _ => match self.bends[function - 1..] {
                 [from, to, ..] if to as f64 <= self.offered => (to - from) as f64 - ramp(from, to),
                 [from, to, ..] => ramp(from, to),
                 _ => excess(self.bends[BENDS - 1]),

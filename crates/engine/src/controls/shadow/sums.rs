@@ -7,13 +7,13 @@ use super::functions::FUNCTIONS;
 /// One for each function, after one that sets the arrivals who find all servers busy against the time they are.
 pub const SHADOW_CONTROLS: usize = 1 + FUNCTIONS;
 /// The place of the first whose function is a ramp. The rest are those of higher and higher levels.
-pub const SHADOW_RAMPS: usize = 3;
+pub const SHADOW_RAMPS: usize = 2;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ShadowControls {
     /// Each has mean 0 in the steady state.
     pub values: [f64; SHADOW_CONTROLS],
-    /// For each, how many arrivals found a number at which its function is not 0.
+    /// For each, how many arrivals found a number at which its function is not 0. The first counts those who wait.
     pub reached: [u64; SHADOW_CONTROLS],
     /// For service times and for gaps, if the controls take them to be exponential: how many were
     /// under 1 median, how many more were under 2, and so on. The last counts the rest.
@@ -31,7 +31,10 @@ impl ShadowControls {
             let (functions, arrivals) = (design.functions.at(present), level.arrivals as f64);
             let time = if design.arrivals_are_poisson { level.time } else { level.gaps_after };
             let expected_arrivals = design.arrival_rate * time as f64;
-            controls.values[0] += functions[0] * (arrivals - expected_arrivals);
+            if design.functions.is_full(present) {
+                controls.values[0] += arrivals - expected_arrivals;
+                controls.reached[0] += level.arrivals;
+            }
             let terms: [f64; FUNCTIONS] = match &design.known {
                 // The number goes up by one as often as it comes back down.
                 Known::ServiceRate(rate) => {
@@ -55,7 +58,6 @@ impl ShadowControls {
                     level.arrivals * u64::from(functions[function] > 0.0);
             }
         }
-        controls.reached[0] = controls.reached[1];
         controls
     }
 }
