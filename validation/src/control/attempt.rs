@@ -47,4 +47,13 @@ impl Attempt {
         let with = (batches.has_shadow() && fewest < to_beat).then(|| attempt(true));
         with.filter(|with| with.promised < to_beat).unwrap_or(without)
     }
+
+    /// Whether the run will go on only to show that hardly anyone waits. No control can shorten that,
+    /// and by then plain averages will do for the rest.
+    pub fn is_in_vain(&self, batches: &Batches, needed: &[f64]) -> bool {
+        batches.has_shadow()
+            && batches.waited_in_shadow == 0
+            && self.promised > 0.0
+            && needed.iter().all(|&plain| plain <= self.promised)
+    }
 }

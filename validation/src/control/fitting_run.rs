@@ -62,17 +62,19 @@ pub(crate) fn fit(
         let needed = customers_needed(&batches, &target_of_row, outline, layout, aim, block);
         let attempt = Attempt::best(&batches, model, layout, &targets, &needed, fewest);
         let next = longer_batch(schedule, batch, attempt.cautious).filter(|_| aim != Aim::Other);
-        Some((attempt.multiples.into_fit(model, &target_of_row), attempt.has_shadow, next))
+        let (is_of_use, has_shadow) =
+            (aim == Aim::Other || !attempt.is_in_vain(&batches, &needed), attempt.has_shadow);
+        let fit = attempt.multiples.into_fit(model, &target_of_row);
+        Some(((is_of_use && !fit.combinations.is_empty()).then_some((fit, has_shadow)), next))
     };
     // Each fit replaces the one before, unless it is cut short.
     let (mut latest, mut start, mut next) = (None, OPENING * batch, Some(batch));
     while let Some(batch) = next
-        && let Some((fit, has_shadow, longer)) = fit_from(start, batch)
+        && let Some((fit, longer)) = fit_from(start, batch)
     {
-        (latest, start, next) = (Some((fit, has_shadow)), start + BATCHES * batch, longer);
+        (latest, start, next) = (fit, start + BATCHES * batch, longer);
     }
     let visits = replication.tallies().visits;
-    let latest = latest.filter(|(fit, _)| !fit.combinations.is_empty());
     match latest {
         Some((_, true)) => {}
         Some((_, false)) => plan.drop_shadow(),

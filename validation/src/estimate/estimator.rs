@@ -178,6 +178,11 @@ impl<'a> Estimator<'a> {
         residuals.into_iter().map(|residual| residual * scale).collect()
     }
 
+    /// The plain average of any result but a quantile.
+    pub fn plain_value(&self, row: &RowPlan) -> Option<f64> {
+        Ratio::of(&self.pairs(row)).map(|ratio| ratio.value)
+    }
+
     fn pairs(&self, row: &RowPlan) -> Vec<(f64, f64)> {
         let Sample { layout, replications, .. } = self.sample;
         replications.iter().map(|tallies| observe(row, tallies, layout)).collect()

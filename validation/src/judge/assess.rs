@@ -24,6 +24,8 @@ pub struct Outcome {
     pub gate: Option<GateOutcome>,
     /// For each headline, the replications' residuals, which pair it with other points.
     pub(crate) residuals: Vec<Vec<f64>>,
+    /// For each headline that control variates corrected, its plain average and that one's residuals.
+    pub(crate) plain_headlines: Vec<Option<(f64, Vec<f64>)>>,
     /// For each row that control variates corrected, the half-width of its plain average.
     pub(crate) plain_half_widths: Vec<Option<f64>>,
     /// For each row and then each expectation: how many times longer the run would have to be to
@@ -39,6 +41,7 @@ impl From<Point> for Outcome {
             point,
             gate,
             residuals: Vec::new(),
+            plain_headlines: Vec::new(),
             plain_half_widths: Vec::new(),
             lengths_to_decide: Vec::new(),
         }
@@ -153,29 +156,31 @@ impl Assessor {
         point.warnings.extend(warnings.map(|warning| warning.to_string()));
         point.bottleneck = bottleneck(plans, &point.results, |row| row.exact().or(row.simulated));
         point.run = Some(self.complete_summary(sample, fast));
-        let residuals_of = |name: &ResultName| {
-            let index = point
-                .results
-                .iter()
-                .position(|row| row.name == *name && row.upper_bound.is_none())?;
-            let row = &point.results[index];
+        let of_headline = |name: &ResultName| {
+            let is_it = |row: &Row| row.name == *name && row.upper_bound.is_none();
+            let index = point.results.iter().position(is_it)?;
+            let (row, plan, estimator) =
+                (&point.results[index], &plans[index], estimator_of(name.period));
             let corrections =
                 corrections(index).filter(|_| row.estimator == Some(EstimatorKind::Controlled));
-            Some(estimator_of(name.period).residuals(
-                &plans[index],
-                corrections.as_deref(),
-                row.half_width,
-                levels(index),
+            let plain = evidence[index].estimate.plain_half_width.and_then(|half_width| {
+                let residuals = estimator.residuals(plan, None, Some(half_width), levels(index));
+                Some((estimator.plain_value(plan)?, residuals))
+            });
+            Some((
+                estimator.residuals(plan, corrections.as_deref(), row.half_width, levels(index)),
+                plain,
             ))
         };
-        let residuals =
-            point.headlines.iter().map(|name| residuals_of(name).unwrap_or_default()).collect();
+        let (residuals, plain_headlines) =
+            point.headlines.iter().map(|name| of_headline(name).unwrap_or_default()).unzip();
         let plain_half_widths = evidence.iter().map(|row| row.estimate.plain_half_width).collect();
         let lengths_to_decide = self.lengths_to_decide(&point, &evidence);
         Outcome {
             gate: gate::outcome(plans, &point),
             point,
             residuals,
+            plain_headlines,
             plain_half_widths,
             lengths_to_decide,
         }

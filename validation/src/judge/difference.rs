@@ -5,7 +5,14 @@
 
 use super::assess::Outcome;
 use crate::estimate::{standard_error, student};
-use kendall_results::Difference;
+use kendall_results::{Difference, Estimator, ResultName, Row};
+
+/// The plain averages are compared if that makes the interval narrower by this factor. Always taking
+/// the narrower of two would favour intervals that are narrow by chance.
+const CLEARLY_NARROWER: f64 = 1.25;
+
+/// An estimate of one headline at one point, and its residuals, if it has any.
+type Side<'a> = (f64, &'a [f64]);
 
 /// The headlines of each later variant minus those of the first. Variants are the outermost loop.
 pub fn differences(outcomes: &[Outcome]) -> Vec<Difference> {
@@ -41,22 +48,21 @@ fn difference(
     if both[0].point.time_unit != both[1].point.time_unit {
         return None;
     }
-    let [left, right] = both.map(|outcome| {
-        let place = outcome.point.headlines.iter().position(|other| *other == name);
-        place.and_then(|place| outcome.residuals.get(place)).map_or(&[][..], Vec::as_slice)
-    });
-    let width =
-        |row: &kendall_results::Row| if row.impossible { Some(0.0) } else { row.half_width };
-    let half_width = width(a).zip(width(b)).map(|(a, b)| {
-        if left.len() < 2 || left.len() != right.len() {
-            // Without pairs, the sum holds whatever the correlation.
-            return a + b;
-        }
-        let residuals: Vec<f64> = left.iter().zip(right).map(|(x, y)| x - y).collect();
-        student(residuals.len() - 1, 0.05) * standard_error(&residuals)
-    });
     let less = |a: Option<f64>, b: Option<f64>| Some(a? - b?);
-    let (simulated, theory) = (less(a.simulated, b.simulated), less(a.exact(), b.exact()));
+    let (mut simulated, theory) = (less(a.simulated, b.simulated), less(a.exact(), b.exact()));
+    let width = |row: &Row| if row.impossible { Some(0.0) } else { row.half_width };
+    let [shown, plain] = [false, true]
+        .map(|plain| paired(side(both[0], &name, plain)?, side(both[1], &name, plain)?));
+    // Without pairs, the sum holds whatever the correlation.
+    let mut half_width =
+        width(a).zip(width(b)).map(|(a, b)| shown.map_or(a + b, |(_, width)| width));
+    // Each point has controls of its own. If they take away different parts of the noise that the
+    // points share, what is left no longer cancels.
+    if let Some((value, narrow)) = plain
+        && half_width.is_some_and(|wide| CLEARLY_NARROWER * narrow < wide)
+    {
+        (simulated, half_width) = (Some(value), Some(narrow));
+    }
     simulated.or(theory)?;
     Some(Difference {
         point,
@@ -65,5 +71,24 @@ fn difference(
         simulated,
         half_width: simulated.and(half_width),
         theory,
+    })
+}
+
+/// The estimate that is shown, or else the plain average.
+fn side<'a>(outcome: &'a Outcome, name: &ResultName, plain: bool) -> Option<Side<'a>> {
+    let place = outcome.point.headlines.iter().position(|other| other == name)?;
+    let row = outcome.point.row(name)?;
+    if plain && row.estimator == Some(Estimator::Controlled) {
+        let (value, residuals) = outcome.plain_headlines.get(place)?.as_ref()?;
+        return Some((*value, residuals));
+    }
+    Some((row.simulated?, outcome.residuals.get(place)?))
+}
+
+/// The difference and its half-width, if the replications make pairs.
+fn paired((a, left): Side, (b, right): Side) -> Option<(f64, f64)> {
+    (left.len() >= 2 && left.len() == right.len()).then(|| {
+        let residuals: Vec<f64> = left.iter().zip(right).map(|(x, y)| x - y).collect();
+        (a - b, student(residuals.len() - 1, 0.05) * standard_error(&residuals))
     })
 }

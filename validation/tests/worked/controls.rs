@@ -118,6 +118,29 @@ fn a_run_without_a_warm_up_has_no_shadow_to_bias_it() {
     assert_eq!(far_misses(&[EXPONENTIAL, late].concat(), "system.p_wait", 3), 0);
 }
 
+/// Only the variant with unlimited room has a shadow, so their controls differ.
+#[test]
+fn controls_do_not_spoil_a_paired_difference() {
+    let text = "source.jobs.arrivals = { process = 'poisson', rate = 20 }
+        station.q.servers = 24
+        run.customers = 20000
+        variant = { same = {}, roomy.station.q.waiting_room = 1000 }
+        report.results = ['system.wait']";
+    let scenario = Scenario::from_text(&[EXPONENTIAL, text].concat(), "test", "".as_ref()).unwrap();
+    let outcome = |point| {
+        simulate(&scenario.resolve(point).unwrap(), Options::default(), &Control::default())
+    };
+    let points = scenario.points().unwrap();
+    let mut outcomes: Vec<_> = points.iter().map(outcome).collect();
+    for (outcome, name) in outcomes.iter_mut().zip(["same", "roomy"]) {
+        outcome.point.variant = Some(name.into());
+    }
+    let [same, roomy] = [0, 1].map(|point| row(&outcomes[point].point, "system.wait").simulated);
+    assert_ne!(same, roomy);
+    let difference = &kendall_validation::differences(&outcomes)[0];
+    assert_eq!([difference.simulated, difference.half_width], [Some(0.0); 2]);
+}
+
 #[test]
 fn twenty_servers_leave_no_result_inconclusive() {
     let poisson = "source.jobs.arrivals = { process = 'poisson', rate = 12 }";

@@ -38,6 +38,8 @@ pub(super) struct Outcome {
     point: Point,
     gate: Option<GateOutcome>,
     residuals: Vec<Vec<f64>>,
+    #[serde(default)]
+    plain_headlines: Vec<Option<(f64, Vec<f64>)>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -49,14 +51,20 @@ pub(super) struct Failure {
 impl From<judge::Outcome> for Outcome {
     fn from(outcome: judge::Outcome) -> Self {
         // Only a run that is still going on needs the plain half-widths and the lengths.
-        let judge::Outcome { point, gate, residuals, plain_half_widths: _, lengths_to_decide: _ } =
-            outcome;
-        Self { point, gate, residuals }
+        let judge::Outcome {
+            point,
+            gate,
+            residuals,
+            plain_headlines,
+            plain_half_widths: _,
+            lengths_to_decide: _,
+        } = outcome;
+        Self { point, gate, residuals, plain_headlines }
     }
 }
 
 impl From<Outcome> for judge::Outcome {
-    fn from(Outcome { mut point, gate, residuals }: Outcome) -> Self {
+    fn from(Outcome { mut point, gate, residuals, plain_headlines }: Outcome) -> Self {
         // Release 0.1.0 had only plain averages, and did not say so.
         for row in point.results.iter_mut().filter(|row| row.simulated.is_some()) {
             row.estimator.get_or_insert(Estimator::Plain);
@@ -65,6 +73,7 @@ impl From<Outcome> for judge::Outcome {
             point,
             gate,
             residuals,
+            plain_headlines,
             plain_half_widths: Vec::new(),
             lengths_to_decide: Vec::new(),
         }
