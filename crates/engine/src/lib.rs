@@ -23,7 +23,7 @@ mod tally;
 
 pub use clock::Clock;
 pub use controls::{
-    CONTROLS, CONTROLS_BY_PROMISE, Input, MAIN_CONTROLS, SHADOW_CONTROLS, SHADOW_RAMPS,
+    CONTROLS, CONTROLS_BY_PROMISE, FIRST_SHADOW_RAMP, Input, MAIN_CONTROLS, SHADOW_CONTROLS,
     SMOOTH_CONTROLS, ShadowControls, StationControls,
 };
 pub use event::{Occurrence, Record};

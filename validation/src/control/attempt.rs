@@ -8,7 +8,7 @@ use kendall_model::Model;
 
 /// The shadow about doubles the time of a visit. It is kept only if it shortens the run by this factor.
 const LEAST_SHADOW_GAIN: f64 = 2.5;
-/// A short fit has seen few long queues, and promises a share more gain than it will give. So the
+/// A short fit has seen few long queues, and overstates the gain for a probability or a quantile. So the
 /// length of a further fit counts on no more than this.
 const SURE_GAIN: f64 = 16.0;
 
@@ -17,7 +17,7 @@ pub(super) struct Attempt {
     pub has_shadow: bool,
     /// How many customers the run seems to need.
     promised: f64,
-    /// The same, if no share gains more than [`SURE_GAIN`].
+    /// The same, if none of those gains more than [`SURE_GAIN`].
     pub cautious: f64,
 }
 
@@ -52,7 +52,7 @@ impl Attempt {
     /// and by then plain averages will do for the rest.
     pub fn is_in_vain(&self, batches: &Batches, needed: &[f64]) -> bool {
         batches.has_shadow()
-            && batches.waited_in_shadow == 0
+            && batches.found_full == 0
             && self.promised > 0.0
             && needed.iter().all(|&plain| plain <= self.promised)
     }

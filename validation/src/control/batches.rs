@@ -15,8 +15,8 @@ pub(super) struct Batches {
     /// For each of the shadow's controls, the number of batches in which its function was ever above 0.
     /// It is empty if there is no shadow.
     pub reached: Vec<usize>,
-    /// How many customers found all servers busy in the shadow.
-    pub waited_in_shadow: u64,
+    /// How many customers found at least as many in the shadow as the station has servers.
+    pub found_full: u64,
 }
 
 /// What the batches show of one target.
@@ -64,9 +64,7 @@ impl Batches {
                 .zip(totals)
                 .map(|(target, totals)| Measured::new(target, &totals))
                 .collect(),
-            waited_in_shadow: reached
-                .first()
-                .map_or(0, |totals| totals[totals.len() - 1] - totals[0]),
+            found_full: reached.first().map_or(0, |totals| totals[totals.len() - 1] - totals[0]),
             reached: reached.iter().map(rises).collect(),
         })
     }

@@ -4,7 +4,7 @@ use super::batches::Batches;
 use super::fit::Combination;
 use super::fit_length::BATCHES;
 use kendall_engine::{
-    CONTROLS, CONTROLS_BY_PROMISE, Input, MAIN_CONTROLS, SHADOW_CONTROLS, SHADOW_RAMPS,
+    CONTROLS, CONTROLS_BY_PROMISE, FIRST_SHADOW_RAMP, Input, MAIN_CONTROLS, SHADOW_CONTROLS,
     SMOOTH_CONTROLS,
 };
 
@@ -48,7 +48,7 @@ pub(super) fn of_station(batches: &Batches, station: usize, is_share: bool) -> V
 /// A mean keeps growing with the number present, so each of its ramps is joined to all higher ones.
 pub(super) fn of_shadow(batches: &Batches, is_share: bool) -> Vec<Combination> {
     let candidate = |first: usize| {
-        let end = if is_share || first < SHADOW_RAMPS { first + 1 } else { SHADOW_CONTROLS };
+        let end = if is_share || first < FIRST_SHADOW_RAMP { first + 1 } else { SHADOW_CONTROLS };
         (first..end).map(|control| (CONTROLS + control, 1.0)).collect()
     };
     let is_often_reached = |&control: &usize| batches.reached[control] >= BEYOND_A_KNEE;

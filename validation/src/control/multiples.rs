@@ -102,7 +102,7 @@ impl Multiples {
 /// or from a few long lines that the run happens to miss, and no interval shows it. So some plain noise is
 /// kept: at least as much as a few more waiting customers would make.
 fn left_out(batches: &Batches) -> f64 {
-    (2.0 / (batches.waited_in_shadow as f64).sqrt()).clamp(LEAST_LEFT_OUT, 1.0)
+    (2.0 / (batches.found_full as f64).sqrt()).clamp(LEAST_LEFT_OUT, 1.0)
 }
 
 /// A quantile's multiples are fitted at a rough guess of it. If twice as many values lie beyond that

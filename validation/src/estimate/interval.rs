@@ -40,7 +40,13 @@ impl Estimate {
             _ => false,
         };
         let plain_half_width = self.interval.map(|plain| plain.half_width);
-        controlled.filter(is_better).map_or(self, |twin| Self { plain_half_width, ..twin })
+        controlled.filter(is_better).map_or(self, |twin| {
+            // Where controls explain all the noise, the rounding of the sums is what is left.
+            let half_width = |narrow: Interval| narrow.half_width.max(1e-13 * twin.value.abs());
+            let interval =
+                twin.interval.map(|narrow| Interval { half_width: half_width(narrow), ..narrow });
+            Self { value: twin.value, interval, plain_half_width }
+        })
     }
 
     /// Whether the true value is surely below `low`, or surely above `high`.

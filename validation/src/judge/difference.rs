@@ -14,6 +14,14 @@ const CLEARLY_NARROWER: f64 = 1.25;
 /// An estimate of one headline at one point, and its residuals, if it has any.
 type Side<'a> = (f64, &'a [f64]);
 
+#[derive(Clone, Copy)]
+struct Paired {
+    value: f64,
+    half_width: f64,
+    /// Whether too few replications show any difference for Student's t.
+    is_scarce: bool,
+}
+
 /// The headlines of each later variant minus those of the first. Variants are the outermost loop.
 pub fn differences(outcomes: &[Outcome]) -> Vec<Difference> {
     let Some(first) = outcomes.first().filter(|first| first.point.variant.is_some()) else {
@@ -53,15 +61,18 @@ fn difference(
     let width = |row: &Row| if row.impossible { Some(0.0) } else { row.half_width };
     let [shown, plain] = [false, true]
         .map(|plain| paired(side(both[0], &name, plain)?, side(both[1], &name, plain)?));
+    // Variants that seldom part ways may do so more often than this run shows.
+    let is_scarce = plain.is_some_and(|plain| plain.is_scarce) && simulated != Some(0.0);
+    let [shown, plain] = [shown, plain].map(|pair| pair.filter(|_| !is_scarce));
     // Without pairs, the sum holds whatever the correlation.
     let mut half_width =
-        width(a).zip(width(b)).map(|(a, b)| shown.map_or(a + b, |(_, width)| width));
+        width(a).zip(width(b)).map(|(a, b)| shown.map_or(a + b, |pair| pair.half_width));
     // Each point has controls of its own. If they take away different parts of the noise that the
     // points share, what is left no longer cancels.
-    if let Some((value, narrow)) = plain
-        && half_width.is_some_and(|wide| CLEARLY_NARROWER * narrow < wide)
+    if let Some(plain) = plain
+        && half_width.is_some_and(|wide| CLEARLY_NARROWER * plain.half_width < wide)
     {
-        (simulated, half_width) = (Some(value), Some(narrow));
+        (simulated, half_width) = (Some(plain.value), Some(plain.half_width));
     }
     simulated.or(theory)?;
     Some(Difference {
@@ -85,10 +96,18 @@ fn side<'a>(outcome: &'a Outcome, name: &ResultName, plain: bool) -> Option<Side
     Some((row.simulated?, outcome.residuals.get(place)?))
 }
 
-/// The difference and its half-width, if the replications make pairs.
-fn paired((a, left): Side, (b, right): Side) -> Option<(f64, f64)> {
+/// `None` unless the replications make pairs.
+fn paired((a, left): Side, (b, right): Side) -> Option<Paired> {
     (left.len() >= 2 && left.len() == right.len()).then(|| {
         let residuals: Vec<f64> = left.iter().zip(right).map(|(x, y)| x - y).collect();
-        (a - b, student(residuals.len() - 1, 0.05) * standard_error(&residuals))
+        let (value, count) = (a - b, residuals.len());
+        // A replication's own difference is about the value plus its residual.
+        let changed =
+            residuals.iter().filter(|&&residual| (value + residual).abs() > 0.1 * value.abs());
+        Paired {
+            value,
+            half_width: student(count - 1, 0.05) * standard_error(&residuals),
+            is_scarce: (changed.count() as f64) < (0.6 * count as f64).min(30.0),
+        }
     })
 }

@@ -1,9 +1,9 @@
 //! Control variates narrow the intervals, and leave them honest.
 
 use crate::{row, run};
-use kendall_results::{Estimator, Point, Verdict};
+use kendall_results::{Difference, Estimator, Point, Verdict};
 use kendall_scenario::Scenario;
-use kendall_validation::{Control, Options, simulate};
+use kendall_validation::{Control, Options, differences, simulate};
 
 const POISSON: &str = "source.jobs.arrivals = { process = 'poisson', rate = 0.8 }\n";
 const EXPONENTIAL: &str = "station.q.service = { dist = 'exponential', mean = 1 }\n";
@@ -118,27 +118,49 @@ fn a_run_without_a_warm_up_has_no_shadow_to_bias_it() {
     assert_eq!(far_misses(&[EXPONENTIAL, late].concat(), "system.p_wait", 3), 0);
 }
 
-/// Only the variant with unlimited room has a shadow, so their controls differ.
+/// The paired difference in the wait between ten servers at load 0.8 and a variant of them.
+fn difference(change: &str, settings: &str) -> Difference {
+    let outcome = |change: &str| {
+        let model = "source.jobs.arrivals = { process = 'poisson', rate = 8 }
+            station.q.servers = 10
+            report.results = ['system.wait']";
+        let text = format!("{model}\n{change}\n[run]\ncustomers = 10000\n{settings}");
+        let scenario = Scenario::from_text(&text, "test", "".as_ref()).unwrap();
+        let experiment = scenario.resolve(&Default::default()).unwrap();
+        let mut outcome = simulate(&experiment, Options::default(), &Control::default());
+        outcome.point.variant = Some(change.into());
+        outcome
+    };
+    differences(&[outcome(EXPONENTIAL), outcome(change)]).remove(0)
+}
+
+/// Only the first variant has a shadow, so their controls differ.
 #[test]
 fn controls_do_not_spoil_a_paired_difference() {
-    let text = "source.jobs.arrivals = { process = 'poisson', rate = 20 }
-        station.q.servers = 24
-        run.customers = 20000
-        variant = { same = {}, roomy.station.q.waiting_room = 1000 }
-        report.results = ['system.wait']";
-    let scenario = Scenario::from_text(&[EXPONENTIAL, text].concat(), "test", "".as_ref()).unwrap();
-    let outcome = |point| {
-        simulate(&scenario.resolve(point).unwrap(), Options::default(), &Control::default())
-    };
-    let points = scenario.points().unwrap();
-    let mut outcomes: Vec<_> = points.iter().map(outcome).collect();
-    for (outcome, name) in outcomes.iter_mut().zip(["same", "roomy"]) {
-        outcome.point.variant = Some(name.into());
+    let hardly_slower = "station.q.waiting_room = 1000\nstation.q.service = { dist = 'exponential', mean = 1.0001 }";
+    let [controlled, plain] = ["", "plain = true"].map(|plain| difference(hardly_slower, plain));
+    assert_eq!(controlled, plain);
+    assert!(
+        (plain.simulated.unwrap() - plain.theory.unwrap()).abs() < 2.0 * plain.half_width.unwrap()
+    );
+}
+
+#[test]
+fn a_difference_that_comes_from_a_few_overflows_is_not_taken_to_be_precise() {
+    for (seed, plain) in (1..=10).flat_map(|seed| [(seed, false), (seed, true)]) {
+        let Difference { simulated, half_width, theory, .. } = difference(
+            &[EXPONENTIAL, "station.q.waiting_room = 30"].concat(),
+            &format!("seed = {seed}\nplain = {plain}"),
+        );
+        assert!((simulated.unwrap() - theory.unwrap()).abs() < 1.5 * half_width.unwrap(), "{seed}");
     }
-    let [same, roomy] = [0, 1].map(|point| row(&outcomes[point].point, "system.wait").simulated);
-    assert_ne!(same, roomy);
-    let difference = &kendall_validation::differences(&outcomes)[0];
-    assert_eq!([difference.simulated, difference.half_width], [Some(0.0); 2]);
+}
+
+#[test]
+fn rounding_in_a_constant_gap_is_not_used_as_a_control() {
+    let model = "source.a.arrivals = { process = 'deterministic', interval = 1.1234567891234567 }
+        station.s = { servers = 3, service = { dist = 'exponential', mean = 1 }, delay = 0.5 }";
+    assert_eq!(far_misses(model, "system.sojourn", 3), 0);
 }
 
 #[test]

@@ -16,7 +16,7 @@ mod sums;
 mod term;
 mod terms;
 
-pub use shadow::{SHADOW_CONTROLS, SHADOW_RAMPS, ShadowControls};
+pub use shadow::{FIRST_SHADOW_RAMP, SHADOW_CONTROLS, ShadowControls};
 pub use sums::{
     CONTROLS, CONTROLS_BY_PROMISE, Input, MAIN_CONTROLS, SMOOTH_CONTROLS, StationControls,
 };

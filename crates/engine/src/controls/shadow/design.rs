@@ -28,6 +28,7 @@ pub(super) struct Design {
     /// Per tick.
     pub arrival_rate: f64,
     pub arrivals_are_poisson: bool,
+    pub gaps_are_constant: bool,
     /// For service times and for gaps: 1 over the median if they are taken to be exponential, else 0.
     pub per_median: [f64; 2],
 }
@@ -92,6 +93,7 @@ impl Design {
             functions,
             arrival_rate,
             arrivals_are_poisson,
+            gaps_are_constant: gaps[0].constant().is_some(),
             per_median,
         })
     }

@@ -1,10 +1,10 @@
 //! The functions of the number present that the shadow's controls are made from.
 //!
-//! Their sums can make any line that bends only at some chosen levels. Each is built from
+//! Their sums can make any graph that is straight between some chosen levels. Each is built from
 //! *excesses*: by how much the number is over a level, or 0 if it is not.
 
 /// The levels, from one under the number of servers. Those below are in units of the root of that number,
-/// which is how far the number present usually strays. Those above are in typical lengths of the line,
+/// which is how far the number present usually strays. Those above are in typical lengths of the queue,
 /// but each is at least one more than the last.
 const BELOW: [f64; 6] = [4.0, 2.2, 1.3, 0.7, 0.3, 0.0];
 const ABOVE: [f64; 6] = [0.0, 0.4, 1.0, 2.0, 3.2, 4.6];

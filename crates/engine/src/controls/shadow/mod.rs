@@ -11,4 +11,4 @@ mod queue;
 mod sums;
 
 pub(crate) use queue::Shadow;
-pub use sums::{SHADOW_CONTROLS, SHADOW_RAMPS, ShadowControls};
+pub use sums::{FIRST_SHADOW_RAMP, SHADOW_CONTROLS, ShadowControls};

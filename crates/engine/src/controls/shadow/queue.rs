@@ -1,5 +1,5 @@
-//! Running the shadow. Each customer takes the server that comes free first, so the times at which
-//! the servers are taken over are the departures, in rising order and a little late.
+//! Running the shadow. Each customer takes the server that comes free first, and the departure that
+//! freed it is noted then. So the departures are noted in rising order, without being sorted.
 
 use super::counts::Counts;
 use super::design::Design;

@@ -7,13 +7,14 @@ use super::functions::FUNCTIONS;
 /// One for each function, after one that sets the arrivals who find all servers busy against the time they are.
 pub const SHADOW_CONTROLS: usize = 1 + FUNCTIONS;
 /// The place of the first whose function is a ramp. The rest are those of higher and higher levels.
-pub const SHADOW_RAMPS: usize = 2;
+pub const FIRST_SHADOW_RAMP: usize = 2;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ShadowControls {
     /// Each has mean 0 in the steady state.
     pub values: [f64; SHADOW_CONTROLS],
-    /// For each, how many arrivals found a number at which its function is not 0. The first counts those who wait.
+    /// For each, how many arrivals found a number at which its function is not 0. The first counts those who found
+    /// at least as many present as the station has servers.
     pub reached: [u64; SHADOW_CONTROLS],
     /// For service times and for gaps, if the controls take them to be exponential: how many were
     /// under 1 median, how many more were under 2, and so on. The last counts the rest.
@@ -32,7 +33,10 @@ impl ShadowControls {
             let time = if design.arrivals_are_poisson { level.time } else { level.gaps_after };
             let expected_arrivals = design.arrival_rate * time as f64;
             if design.functions.is_full(present) {
-                controls.values[0] += arrivals - expected_arrivals;
+                // With constant gaps this would be rounding alone, which a fit could blow up into a bias.
+                if !design.gaps_are_constant {
+                    controls.values[0] += arrivals - expected_arrivals;
+                }
                 controls.reached[0] += level.arrivals;
             }
             let terms: [f64; FUNCTIONS] = match &design.known {
