@@ -19,6 +19,8 @@ const SHARE: u64 = 4;
 /// A further fit takes one part in this many of what the run seems to need, up to so many visits.
 const FURTHER_SHARE: f64 = 8.0;
 const FURTHER_VISITS: f64 = 2e6;
+/// A first round is long if it takes more than one part in this many of the budget.
+const LONG_ROUND: u64 = 10;
 /// Keeping the controls makes a visit take up to about this many times as long.
 const COST: f64 = 2.0;
 
@@ -32,6 +34,15 @@ pub(crate) enum Aim {
     /// Those on the default quantiles too.
     AllVerdicts,
     Other,
+}
+
+impl Aim {
+    /// A run goes on for the default quantiles only while it has spent little of its budget. If its
+    /// first round comes near that, a costlier fit for their sake would only slow it down.
+    pub(super) fn within_reach(self, schedule: &Schedule) -> Self {
+        let is_long = schedule.first_length_with_controls() > schedule.longest / LONG_ROUND;
+        if self == Self::AllVerdicts && is_long { Self::Gate } else { self }
+    }
 }
 
 /// At least one relaxation time, if the run can afford that. `None` if the run has no steady state or is too short.

@@ -55,6 +55,7 @@ pub(crate) fn fit(
     deadline.impose_on(&mut replication);
     let each = if schedule.fixed { schedule.length } else { schedule.first_length_with_controls() };
     let fewest = each as f64 * f64::from(schedule.replications);
+    let aim = aim.within_reach(schedule);
     let mut fit_from = |start: u64, batch: u64| {
         replication.extend_to(start).ok()?;
         let (targets, target_of_row) = Target::all(outline, layout, replication.tallies());
