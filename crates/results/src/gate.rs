@@ -1,6 +1,7 @@
 //! What `check` produces.
 
 use crate::Report;
+use crate::{Point, Verdict};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,4 +40,16 @@ pub enum GateOutcome {
     Failed,
     /// Bad input, an unstable model, or nothing to check.
     Error,
+}
+
+/// Whether any result or expectation of a point has the verdict `differs`.
+pub fn anything_differs(point: &Point) -> bool {
+    let of_rows = point.results.iter().filter_map(|row| row.verdict);
+    let of_expectations = point.expectations.iter().map(|expectation| expectation.verdict);
+    of_rows.chain(of_expectations).any(|verdict| verdict == Verdict::Differs)
+}
+
+/// Whether a point fails the gate: something differs, or a law is broken.
+pub fn fails_gate(point: &Point) -> bool {
+    anything_differs(point) || point.laws.iter().any(|law| !law.holds)
 }

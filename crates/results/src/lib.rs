@@ -17,7 +17,7 @@ mod trace;
 mod verdict;
 
 pub use diagram::{Diagram, DiagramEdge, DiagramNode, Feature, NodeKind};
-pub use gate::{Gate, GateCase, GateOutcome};
+pub use gate::{Gate, GateCase, GateOutcome, anything_differs, fails_gate};
 pub use illustration::*;
 pub use kendall_model::TraceKind;
 pub use periods::PeriodTable;

@@ -2,7 +2,7 @@
 
 use super::batches::{Batches, Measured};
 use super::fit_length::{Aim, BATCHES};
-use crate::plan::{Outline, RowPlan, ScopeMeans, Tolerances};
+use crate::plan::{Outline, RowPlan, ScopeMeans};
 use kendall_engine::Layout;
 use kendall_model::{Dimension, Limit, Metric};
 
@@ -23,8 +23,6 @@ pub(super) fn customers_needed(
     aim: Aim,
     block: u64,
 ) -> Vec<f64> {
-    let tolerances =
-        Tolerances { relative: outline.tolerance, absolute: outline.absolute_tolerance };
     let (mut needed, mut means) = (vec![0.0f64; batches.measured.len()], ScopeMeans::default());
     let rows = outline.items.iter().zip(&outline.point.results).zip(target_of_row);
     for (index, ((plan, row), &target)) in rows.enumerate() {
@@ -33,7 +31,7 @@ pub(super) fn customers_needed(
         let quantile = measured.threshold.map(|ticks| layout.clock.time(ticks as f64));
         let value = quantile.unwrap_or(measured.ratio);
         means.note(metric, value);
-        let band = means.band(tolerances, metric, value);
+        let band = means.band(outline.tolerances(), metric, value);
         let is_tiny = band.is_absolute && metric.dimension() == Dimension::Probability;
         let has_verdict = row.exact().is_some();
         let is_expected = outline

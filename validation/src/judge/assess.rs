@@ -6,9 +6,7 @@ use super::row_trust::RowTrust;
 use super::{gate, laws, verdict};
 use crate::control::{Fit, check_inputs};
 use crate::estimate::{Estimate, Estimator, Sample};
-use crate::plan::{
-    Outline, RareWork, RowPlan, ScopeMeans, Settling, Skew, Tolerances, Trust, bottleneck,
-};
+use crate::plan::{Outline, RareWork, RowPlan, ScopeMeans, Settling, Skew, Trust, bottleneck};
 use kendall_engine::{Layout, PERIOD_QUANTILES, QUANTILE_SCOPES, Tallies};
 use kendall_model::{Dimension, Limit, Metric, Warning};
 use kendall_results::{
@@ -191,7 +189,11 @@ impl Assessor {
             let (Evidence { estimate, means, .. }, metric) =
                 (&evidence[row], point.results[row].name.metric);
             let to_agree = |value| {
-                length_to_agree(estimate, value, means.band(self.tolerances(), metric, value).width)
+                length_to_agree(
+                    estimate,
+                    value,
+                    means.band(self.outline.tolerances(), metric, value).width,
+                )
             };
             match verdict {
                 Some(Verdict::Inconclusive) => reference.map_or(UNKNOWN, to_agree),
@@ -222,14 +224,10 @@ impl Assessor {
         let may_be_missing = row.name.metric.is_quantile() || row.name.period.is_some();
         let not_measured = may_be_missing && row.simulated.is_none();
         let Some(exact) = row.exact().filter(|_| !not_measured) else { return };
-        let band = means.band(self.tolerances(), row.name.metric, exact);
+        let band = means.band(self.outline.tolerances(), row.name.metric, exact);
         row.verdict = Some(verdict::against_value(estimate, *trust, exact, band.width));
         let is_surely_zero = *estimate == Estimate::within(0.0, 0.0);
         row.absolute_tolerance = (band.is_absolute && !is_surely_zero).then_some(band.width);
-    }
-
-    fn tolerances(&self) -> Tolerances {
-        Tolerances { relative: self.outline.tolerance, absolute: self.outline.absolute_tolerance }
     }
 
     fn judge_expectation(
@@ -246,7 +244,7 @@ impl Assessor {
                 verdict::of_maximum(estimate.value, laws::bound_of(row), min, max)
             }
             Limit::Value(value) => {
-                let band = means.band(self.tolerances(), row.name.metric, value);
+                let band = means.band(self.outline.tolerances(), row.name.metric, value);
                 verdict::against_value(estimate, *trust, value, band.width)
             }
             Limit::Range { min, max } => verdict::against_range(estimate, *trust, min, max),

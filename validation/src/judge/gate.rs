@@ -3,7 +3,7 @@
 use super::laws::bound_of;
 use crate::plan::RowPlan;
 use kendall_model::Metric;
-use kendall_results::{GateOutcome, Point, Verdict};
+use kendall_results::{GateOutcome, Point, Verdict, fails_gate};
 
 /// `None` if the point has nothing to check.
 pub(crate) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
@@ -11,8 +11,6 @@ pub(crate) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
         || plans.iter().zip(&point.results).filter_map(|(plan, row)| Some((plan, row.verdict?)));
     let expects =
         |verdict| point.expectations.iter().any(|expectation| expectation.verdict == verdict);
-    let differs =
-        judged().any(|(_, verdict)| verdict == Verdict::Differs) || expects(Verdict::Differs);
     let undecided = judged().any(|(plan, verdict)| plan.gates && verdict == Verdict::Inconclusive)
         || expects(Verdict::Inconclusive);
     // The number of hops is known for almost any model, and says little about its queues.
@@ -20,7 +18,7 @@ pub(crate) fn outcome(plans: &[RowPlan], point: &Point) -> Option<GateOutcome> {
         || !point.expectations.is_empty()
         || point.results.iter().any(|row| bound_of(row).is_some());
 
-    if differs || point.laws.iter().any(|law| !law.holds) {
+    if fails_gate(point) {
         Some(GateOutcome::Failed)
     } else if undecided {
         Some(GateOutcome::Undecided)

@@ -2,6 +2,7 @@
 
 use super::heavy_tails::HeavyTails;
 use super::losses::PossibleLosses;
+use super::tolerance::Tolerances;
 use super::trust::Trust;
 use crate::failure::Failure;
 use kendall_model::{
@@ -116,6 +117,10 @@ fn identity(key: &ResultKey) -> (Scope, Metric, Option<u64>, Option<usize>) {
 }
 
 impl Outline {
+    pub fn tolerances(&self) -> Tolerances {
+        Tolerances { relative: self.tolerance, absolute: self.absolute_tolerance }
+    }
+
     /// The outline and the stations' loads; fails if a steady state is sought and there is none.
     pub fn new(experiment: &Experiment) -> Result<(Self, Vec<StationLoad>), Failure> {
         let (model, measure) = (&experiment.model, &experiment.measure);

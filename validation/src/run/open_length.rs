@@ -10,7 +10,7 @@ use crate::judge::{Finished, Outcome};
 use crate::parallel::in_parallel;
 use kendall_engine::{Protocol, Replication, Tallies};
 use kendall_model::{Limit, limits};
-use kendall_results::{Stop, Verdict};
+use kendall_results::{Stop, anything_differs};
 use std::time::Instant;
 
 /// Assessing one result of one replication takes about as long as this many visits.
@@ -41,7 +41,9 @@ pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
         };
         round += 1.0;
         // A round that raises no alarm needs no part of that chance, so its intervals stay as in the first.
-        let calm = (aims && round > 1.0).then(|| assess(1.0)).filter(|outcome| !has_alarm(outcome));
+        let calm = (aims && round > 1.0)
+            .then(|| assess(1.0))
+            .filter(|outcome| !anything_differs(&outcome.point));
         let outcome = calm.unwrap_or_else(|| assess(round));
         if run.control.is_interrupted() {
             return Ok(mark_stopped(outcome, Stop::Interrupted));
@@ -81,12 +83,6 @@ pub(super) fn complete(run: &Run) -> Result<Outcome, Failure> {
         length = ((length as f64 * growth).ceil() as u64).min(schedule.longest).min(in_time);
         visits_before = visits;
     }
-}
-
-fn has_alarm(Outcome { point, .. }: &Outcome) -> bool {
-    let of_rows = point.results.iter().filter_map(|row| row.verdict);
-    let of_expectations = point.expectations.iter().map(|expectation| expectation.verdict);
-    of_rows.chain(of_expectations).any(|verdict| verdict == Verdict::Differs)
 }
 
 /// A round must be long beside its assessment. Steps also grow as forecasts keep failing.

@@ -3,7 +3,7 @@
 use super::backlog::Backlog;
 use super::phases::Phases;
 use super::shadow::Shadow;
-use super::term::{LEAST_TICKS, Moments, Term};
+use super::term::{LEAST_TICKS, Moments, Term, gap_of};
 use super::terms::{Controls, RoutingTerm, SourceTerms, StationTerms};
 use crate::clock::{Clock, Ticks};
 use crate::draw::BySource;
@@ -157,22 +157,8 @@ impl Design<'_> {
             };
             work.iter().filter_map(term).collect()
         };
-        let gap = match arrivals {
-            Arrivals::Poisson { rate } => Some(Distribution::Exponential { mean: 1.0 / rate }),
-            Arrivals::Deterministic { interval, offset: _ } => {
-                Some(Distribution::Deterministic(*interval))
-            }
-            // The fast path cannot tell apart two emissions at one instant.
-            Arrivals::Renewal { interval } => {
-                Some(interval.clone()).filter(Distribution::is_never_zero)
-            }
-            // Their gaps depend on one another, or have no known variance.
-            Arrivals::Map { .. }
-            | Arrivals::Trains { .. }
-            | Arrivals::OnOff { .. }
-            | Arrivals::Trace { .. }
-            | Arrivals::Custom(_) => None,
-        };
+        // The fast path cannot tell apart two emissions at one instant.
+        let gap = gap_of(arrivals).filter(Distribution::is_never_zero);
         let (phases, gap_moments) = match arrivals {
             Arrivals::Map { d } => {
                 let is_fine = |(phases, _): &(Phases, _)| phases.ticks_per_customer >= LEAST_TICKS;

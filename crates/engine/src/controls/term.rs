@@ -2,7 +2,7 @@
 
 use super::backlog::KNEES;
 use crate::clock::Ticks;
-use kendall_model::Distribution;
+use kendall_model::{Arrivals, Distribution};
 use multiversion::multiversion;
 
 /// Draw `n` is added to lane `n % LANES`, so the sums do not depend on how draws come in blocks.
@@ -11,6 +11,22 @@ const LANES: usize = 8;
 const PENDING: usize = 64;
 /// With fewer ticks in a mean, rounding to whole ticks could shift that mean noticeably.
 pub(super) const LEAST_TICKS: f64 = (1 << 24) as f64;
+
+/// What the gaps between arrivals are drawn from. `None` if they depend on one another, or have no known variance.
+pub(super) fn gap_of(arrivals: &Arrivals) -> Option<Distribution> {
+    match arrivals {
+        Arrivals::Poisson { rate } => Some(Distribution::Exponential { mean: 1.0 / rate }),
+        Arrivals::Deterministic { interval, offset: _ } => {
+            Some(Distribution::Deterministic(*interval))
+        }
+        Arrivals::Renewal { interval } => Some(interval.clone()),
+        Arrivals::Map { .. }
+        | Arrivals::Trains { .. }
+        | Arrivals::OnOff { .. }
+        | Arrivals::Trace { .. }
+        | Arrivals::Custom(_) => None,
+    }
+}
 
 /// The moments of a draw, in the unit in which it is recorded.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use kendall_model::Metric::{
     NumberProb, NumberTail, PAbandon, PLoss, ServiceLevel, Sojourn, SojournTail, Wait, WaitTail,
 };
 use kendall_model::{Dimension, TheoryKind};
-use kendall_results::{EngineKind, Estimator, Point, Row, RunSummary, Stop, Verdict};
+use kendall_results::{EngineKind, Estimator, Point, Row, RunSummary, Stop, fails_gate};
 
 const MOST_MODELS: usize = 5;
 
@@ -152,12 +152,6 @@ fn estimators(points: &[Point]) -> String {
     )
 }
 
-fn has_failed(point: &Point) -> bool {
-    let of_rows = point.results.iter().filter_map(|row| row.verdict);
-    let mut verdicts = of_rows.chain(point.expectations.iter().map(|expected| expected.verdict));
-    verdicts.any(|verdict| verdict == Verdict::Differs) || point.laws.iter().any(|law| !law.holds)
-}
-
 fn reason(run: &RunSummary, point: &Point, decided: bool) -> String {
     let precision = run.precision.map(|precision| format!("± {}", number::percent(precision)));
     let short = precision.as_ref().map(|p| format!(", short of {p}")).unwrap_or_default();
@@ -167,7 +161,7 @@ fn reason(run: &RunSummary, point: &Point, decided: bool) -> String {
             precision.as_deref().unwrap_or("the precision asked for"),
             if decided { " or better, and their verdicts decided" } else { "" }
         ),
-        Stop::Decided if has_failed(point) => "as soon as the check had failed".into(),
+        Stop::Decided if fails_gate(point) => "as soon as the check had failed".into(),
         Stop::Decided => "when the verdicts were decided".into(),
         Stop::Budget => format!("when run.max_visits was spent{short}"),
         Stop::TimeLimit => format!("when run.max_time was spent{short}"),

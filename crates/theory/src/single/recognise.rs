@@ -86,32 +86,6 @@ pub(crate) fn is_continuous(distribution: &Distribution) -> bool {
     }
 }
 
-/// Whether the draws are known to have a greatest value.
-pub fn is_bounded(distribution: &Distribution) -> bool {
-    match distribution {
-        Deterministic(_)
-        | Uniform { .. }
-        | Triangular { .. }
-        | Discrete { .. }
-        | Empirical(_)
-        | Sequence(_)
-        | PerArrival(_) => true,
-        Sum(stages) => stages.iter().all(is_bounded),
-        Transmission { size, bandwidth: _ } => is_bounded(size),
-        Geometric { mean, step: _ } => *mean == 1.0,
-        Exponential { .. }
-        | Erlang { .. }
-        | Gamma { .. }
-        | Lognormal { .. }
-        | Normal { .. }
-        | Weibull { .. }
-        | Pareto { .. }
-        | Hyperexponential { .. }
-        | PhaseType { .. }
-        | Custom(_) => false,
-    }
-}
-
 /// The probability of drawing 0, if it is known.
 pub fn chance_of_zero(distribution: &Distribution) -> Option<f64> {
     match distribution {

@@ -1,8 +1,8 @@
 //! Which shadow a model has, and what is known of its number present.
 
 use super::functions::{Functions, Poisson};
-use crate::controls::term::{LEAST_TICKS, Moments};
-use kendall_model::{Arrivals, Distribution, Model, Origin, Servers, Source};
+use crate::controls::term::{LEAST_TICKS, Moments, gap_of};
+use kendall_model::{Distribution, Model, Origin, Servers};
 use std::f64::consts::LN_2;
 
 /// With more servers, or a longer line than at this load, the counts would take too much memory.
@@ -47,7 +47,8 @@ impl Design {
         };
         let (mut rate, mut offered, mut gaps, mut services) = (0.0, 0.0, Vec::new(), Vec::new());
         for (index, source) in model.active_sources() {
-            let (gap, service) = (gap_of(source)?, model.service(index, 0)?);
+            let Origin::Open { arrivals, batch: None } = &source.origin else { return None };
+            let (gap, service) = (gap_of(arrivals)?, model.service(index, 0)?);
             let comes_once = source.route.len() == 1 && model.next(index, 0).is_empty();
             if !(comes_once && is_usable(&gap) && is_usable(service)) {
                 return None;
@@ -96,22 +97,5 @@ impl Design {
             gaps_are_constant: gaps[0].constant().is_some(),
             per_median,
         })
-    }
-}
-
-/// `None` unless its customers come singly, after independent gaps.
-fn gap_of(source: &Source) -> Option<Distribution> {
-    let Origin::Open { arrivals, batch: None } = &source.origin else { return None };
-    match arrivals {
-        Arrivals::Poisson { rate } => Some(Distribution::Exponential { mean: 1.0 / rate }),
-        Arrivals::Deterministic { interval, offset: _ } => {
-            Some(Distribution::Deterministic(*interval))
-        }
-        Arrivals::Renewal { interval } => Some(interval.clone()),
-        Arrivals::Map { .. }
-        | Arrivals::Trains { .. }
-        | Arrivals::OnOff { .. }
-        | Arrivals::Trace { .. }
-        | Arrivals::Custom(_) => None,
     }
 }

@@ -7,7 +7,7 @@ use crate::single::answer::{Answer, Delay, MetricValues, asks_delays, positive};
 use crate::single::budget::{Budget, Declined, Outcome, assume};
 use crate::single::numerics::{panels::ORDER, shape::Shape};
 use crate::single::queue::{Features, Queue};
-use crate::single::recognise::{exponential_mean, is_bounded};
+use crate::single::recognise::exponential_mean;
 use kendall_model::Metric::{PWait, Wait};
 use kendall_model::{Distribution, Measure};
 
@@ -54,7 +54,7 @@ fn service_times(
     match shape.and_then(|shape| budget.spend(shape.cost() * evaluations as f64).map(|()| shape)) {
         Ok(shape) => {
             let mean = services.iter().map(|(p, service)| p * service.mean()).sum();
-            let bounded = services.iter().all(|(_, service)| is_bounded(service));
+            let bounded = services.iter().all(|(_, service)| service.extremes().1.is_finite());
             let tail = |x: f64| if bounded { shape.tail(x) } else { positive(shape.tail(x)) };
             values.delay(Delay::Sojourn, measure, tail, |q| shape.quantile(q, mean));
         }
